@@ -1,0 +1,1 @@
+//! Luxgate's boards, constraints and FPGA tool flows.

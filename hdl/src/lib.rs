@@ -1,0 +1,1 @@
+//! Luxgate's circuits, in rust-hdl.

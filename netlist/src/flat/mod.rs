@@ -1,0 +1,159 @@
+//! The whole hierarchy as one graph of word operations between registers and memories.
+
+mod build;
+mod graph;
+mod nets;
+mod wide;
+
+pub(crate) use build::flatten;
+pub use graph::{Binary, Graph, Op, Word, low_bits};
+
+use crate::error::join_path;
+use crate::ports::Port;
+use crate::types::{Kind, Type};
+
+/// A flattened circuit.
+#[derive(Clone, Default)]
+pub struct Flat {
+    pub graph: Graph,
+    pub ports: Vec<Port>,
+    /// Every signal of every instance. The top's ports come first.
+    pub nets: Vec<Net>,
+    pub scopes: Vec<Scope>,
+    pub registers: Vec<Register>,
+    pub memories: Vec<Memory>,
+    /// What only Verilog can run: each an instance path and the reason.
+    pub obstacles: Vec<(String, &'static str)>,
+}
+
+/// An instance of a module.
+#[derive(Clone)]
+pub struct Scope {
+    /// The Rust path, which is empty for the top.
+    pub path: String,
+    pub(crate) module: usize,
+    /// The scope that holds it. The top holds itself.
+    pub(crate) parent: usize,
+    /// Whether it is a lone flip-flop.
+    pub is_register: bool,
+    /// The net of each of the module's signals.
+    pub(crate) nets: Vec<usize>,
+}
+
+#[derive(Clone)]
+pub struct Net {
+    pub scope: usize,
+    pub(crate) name: String,
+    /// It exists only in the netlist, not in the Rust.
+    pub(crate) is_snapshot: bool,
+    pub ty: Type,
+    pub words: Vec<Word>,
+}
+
+/// One edge of a clock that comes straight from a port.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Edge {
+    /// The clock's word in the pins.
+    pub pin: usize,
+    pub rising: bool,
+}
+
+/// One word of state.
+#[derive(Clone)]
+pub struct Register {
+    pub scope: usize,
+    /// `None` where its clock never ticks, or is an obstacle.
+    pub clock: Option<Edge>,
+    pub value: Word,
+    pub next: Word,
+    pub start: u64,
+}
+
+/// Up to 64 bits of each word of a memory.
+#[derive(Clone)]
+pub struct Memory {
+    pub scope: usize,
+    pub depth: usize,
+    pub contents: Vec<(usize, u64)>,
+    /// The address of a clocked read port.
+    pub read_address: Option<Word>,
+    pub write: Option<Write>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Write {
+    pub clock: Edge,
+    pub enable: Word,
+    pub address: Word,
+    pub data: Word,
+}
+
+impl Flat {
+    /// The Rust path of a net.
+    pub fn path(&self, net: &Net) -> String {
+        join_path(&self.scopes[net.scope].path, &net.name)
+    }
+
+    /// Every signal but the top's ports and the clocks, with its path. A flip-flop is one signal.
+    pub fn inner_signals(&self) -> Vec<(String, &Net)> {
+        let shown =
+            self.nets[self.ports.len()..].iter().filter(|net| !net.is_snapshot && net.ty.kind != Kind::Clock);
+        let named = shown.filter_map(|net| match &self.scopes[net.scope] {
+            scope if scope.is_register => (net.name == "q").then(|| (scope.path.clone(), net)),
+            _ => Some((self.path(net), net)),
+        });
+        named.collect()
+    }
+
+    /// The first register of each synchroniser: a circuit whose only state is a chain of two or
+    /// more single bits on one clock, and in which nothing else reads the first.
+    pub fn synchronizers(&self) -> Vec<usize> {
+        let mut first_stages = Vec::new();
+        let mut start = 0;
+        for chain in
+            self.registers.chunk_by(|a, b| self.scopes[a.scope].parent == self.scopes[b.scope].parent)
+        {
+            let (first, owner) = (&chain[0], self.scopes[chain[0].scope].parent);
+            let is_link = |pair: &[Register]| pair[1].next == pair[0].value && pair[1].clock == pair[0].clock;
+            let children = || self.scopes.iter().skip(1).filter(|scope| scope.parent == owner);
+            let outputs =
+                || self.nets.iter().filter(|net| net.scope == owner).flat_map(|net| net.words.clone());
+            if chain.len() >= 2
+                && self.graph.mask(first.value) == 1
+                && chain.windows(2).all(is_link)
+                && children().count() == chain.len()
+                && !self.graph.cone(outputs()).contains(&first.value)
+            {
+                first_stages.push(start);
+            }
+            start += chain.len();
+        }
+        first_stages
+    }
+
+    /// Each word of the pins that the circuit drives, and its value.
+    pub fn outputs(&self) -> impl Iterator<Item = (usize, Word)> {
+        let driven =
+            self.ports.iter().zip(&self.nets).filter(|(port, _)| port.direction != crate::ir::Direction::In);
+        driven.flat_map(|(port, net)| port.words().zip(net.words.iter().copied()))
+    }
+
+    /// Every clock edge that some state waits for.
+    pub fn edges(&self) -> Vec<Edge> {
+        let writes = self.memories.iter().filter_map(|memory| Some(memory.write?.clock));
+        let mut edges: Vec<_> = self.registers.iter().filter_map(|r| r.clock).chain(writes).collect();
+        edges.sort_unstable();
+        edges.dedup();
+        edges
+    }
+
+    /// The words of the pins that `roots` are computed from, with no register between.
+    pub fn inputs_of(&self, roots: impl IntoIterator<Item = Word>) -> Vec<usize> {
+        let cone = self.graph.cone(roots).into_iter();
+        cone.filter_map(|word| match self.graph.op(word) {
+            Op::Input(pin) => Some(pin),
+            _ => None,
+        })
+        .collect()
+    }
+}

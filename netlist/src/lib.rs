@@ -1,0 +1,71 @@
+//! Turns any [rust-hdl](https://docs.rs/rust-hdl) 0.46 circuit into a typed netlist, and that into
+//! Verilog which does what the Rust does.
+//!
+//! ```
+//! use rust_hdl::prelude::*;
+//!
+//! #[derive(LogicBlock, Default)]
+//! struct Wraps {
+//!     a: Signal<In, Bits<4>>,
+//!     next_is_zero: Signal<Out, Bit>,
+//! }
+//!
+//! impl Logic for Wraps {
+//!     #[hdl_gen]
+//!     fn update(&mut self) {
+//!         self.next_is_zero.next = self.a.val() + 1 == 0;
+//!     }
+//! }
+//!
+//! let verilog = luxgate_netlist::to_verilog(&Wraps::default(), "wraps")?;
+//! assert!(verilog.contains("assign next_is_zero = (a + 4'd1) == 4'd0;"));
+//! # Ok::<(), luxgate_netlist::Error>(())
+//! ```
+
+mod error;
+mod expr;
+#[allow(missing_docs)]
+mod flat;
+#[allow(missing_docs)]
+mod ir;
+mod lower;
+#[allow(missing_docs)]
+mod mutate;
+#[allow(missing_docs)]
+mod netlist;
+#[allow(missing_docs)]
+mod ports;
+mod scan;
+#[allow(missing_docs)]
+mod types;
+#[allow(missing_docs)]
+mod verilog;
+
+pub use error::Error;
+use rust_hdl::prelude::Block;
+
+/// One self-contained Verilog-2001 file for `block`, whose top module is called `top_name`.
+///
+/// The same circuit always gives the same text.
+///
+/// # Errors
+/// An undriven signal, a latch, a combinational loop, or a line whose meaning rust-hdl's syntax
+/// tree does not give.
+pub fn to_verilog(block: &dyn Block, top_name: &str) -> Result<String, Error> {
+    Ok(netlist::Netlist::new(block)?.verilog(top_name)?.text)
+}
+
+/// What Luxgate's other crates need. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::flat::{
+        Binary, Edge, Flat, Graph, Memory, Net, Op, Register, Scope, Word, Write, low_bits,
+    };
+    pub use crate::ir::Direction;
+    pub use crate::mutate::{Mutant, Mutation};
+    pub use crate::netlist::Netlist;
+    pub use crate::ports::{Port, ports_of, word_count};
+    pub use crate::scan::{direction_of, value_of};
+    pub use crate::types::{Enum, Kind, Type};
+    pub use crate::verilog::Source;
+}

@@ -1,0 +1,1 @@
+//! Pin-level part models, rigs and scenarios for Luxgate's designs.
