@@ -1,0 +1,186 @@
+//! Keeps a run's stimulus, so that a waveform costs nothing until something fails.
+
+use std::path::PathBuf;
+
+use luxgate_netlist::internal::{Direction, Netlist};
+
+use super::Bench;
+use super::runner::Runner;
+use super::tracer::Tracer;
+use crate::engine::jit::Jit;
+use crate::engine::{Clock, World};
+use crate::setup::History as Extent;
+use crate::{Error, Setup, Time, Trace};
+
+/// On the jit, the state is saved after this many events and older ones are dropped.
+const CHECKPOINT_EVENTS: usize = 1 << 17;
+/// The other engines cannot be saved, so their history is given up after this many.
+const MOST_EVENTS: usize = 1 << 22;
+/// A failure's waveform covers this many cycles of the fastest clock.
+const DRAWN_CYCLES: u64 = 20_000;
+
+/// A word of the pins that was set.
+#[doc(hidden)]
+#[derive(Clone, Copy)]
+pub struct Stimulus {
+    pub time: Time,
+    pub word: usize,
+    pub value: u64,
+}
+
+/// A whole run, to be played again on another engine.
+#[doc(hidden)]
+pub struct Recording {
+    pub events: Vec<Stimulus>,
+    pub end: Time,
+}
+
+#[derive(Clone)]
+struct Checkpoint {
+    world: World,
+    /// Empty at power-up.
+    state: Vec<u64>,
+    events: usize,
+}
+
+pub(super) struct History {
+    extent: Extent,
+    events: Vec<Stimulus>,
+    /// Clocks that were started, each with its time and the number of events before it.
+    clocks: Vec<(usize, u64, Clock)>,
+    /// The events start at the older, or at power-up.
+    older: Option<Checkpoint>,
+    newer: Option<Checkpoint>,
+    /// The number of events at which to make room.
+    room: usize,
+}
+
+impl History {
+    pub fn new(extent: Extent) -> Self {
+        let room = match extent {
+            Extent::None => 0,
+            Extent::Recent => CHECKPOINT_EVENTS,
+            Extent::All => usize::MAX,
+        };
+        Self { extent, events: Vec::new(), clocks: Vec::new(), older: None, newer: None, room }
+    }
+
+    #[inline]
+    pub fn record<C>(&mut self, runner: &mut Runner<C>, word: usize, value: u64) {
+        if self.events.len() < self.room || self.extent != Extent::None && self.make_room(runner) {
+            self.events.push(Stimulus { time: Time::ps(runner.world.now), word, value });
+        }
+    }
+
+    pub fn add_clock<C>(&mut self, runner: &mut Runner<C>) {
+        let World { now, clocks, .. } = &runner.world;
+        self.clocks.extend(clocks.last().map(|&clock| (self.events.len(), *now, clock)));
+    }
+
+    #[cold]
+    fn make_room<C>(&mut self, runner: &mut Runner<C>) -> bool {
+        if let Some(jit) = runner.backend.jit() {
+            if let Some(older) = self.newer.take() {
+                self.events.drain(..older.events);
+                self.clocks.iter_mut().for_each(|(events, ..)| *events = events.saturating_sub(older.events));
+                self.older = Some(older);
+            }
+            self.newer = Some(Checkpoint {
+                world: runner.world.clone(),
+                state: jit.state().to_vec(),
+                events: self.events.len(),
+            });
+        } else if self.events.len() >= MOST_EVENTS {
+            *self = Self::new(Extent::None);
+            return false;
+        }
+        self.room = self.events.len() + CHECKPOINT_EVENTS;
+        true
+    }
+
+    /// Runs the history again on the jit, and writes every signal for the last part of it.
+    pub fn draw<C>(&self, netlist: &Netlist, setup: &Setup, original: &Runner<C>) -> Option<PathBuf> {
+        if self.extent == Extent::None {
+            return None;
+        }
+        let (flat, end) = (&netlist.flat, original.world.now);
+        let mut jit = Jit::new(flat, setup).ok()?;
+        let mut world = World { pins: vec![0; original.world.pins.len()], ..World::default() };
+        if let Some(start) = &self.older {
+            jit.state().copy_from_slice(&start.state);
+            world = start.world.clone();
+        }
+        let span = original.world.clocks.iter().map(|clock| clock.period.saturating_mul(DRAWN_CYCLES)).min();
+        let from = end.saturating_sub(span.unwrap_or(end)).max(world.now);
+        let (_, path) =
+            tempfile::Builder::new().prefix("luxgate-").suffix(".vcd").tempfile().ok()?.keep().ok()?;
+        let trace = Trace::new(&path).including("*").between(Time::ps(from), Time::NEVER);
+        let tracer = Some(Tracer::new(&trace, &flat.ports, Some((flat, &mut jit))).ok()?);
+        let mut runner = Runner {
+            circuit: (),
+            backend: Box::new(jit),
+            world,
+            responses: original.responses.clone(),
+            tracer,
+        };
+        // A fault here is the failure that is being drawn.
+        self.play(&mut runner, end).ok();
+        runner.finish_trace().ok().map(|()| path)
+    }
+
+    fn play(&self, runner: &mut Runner<()>, end: u64) -> Result<(), String> {
+        runner.settle()?;
+        let mut clocks = self.clocks.iter().skip(runner.world.clocks.len()).peekable();
+        for index in 0..=self.events.len() {
+            while let Some(&(_, time, clock)) = clocks.next_if(|(events, ..)| *events == index) {
+                runner.run(time)?;
+                runner.world.clocks.push(clock);
+            }
+            let Some(event) = self.events.get(index) else { break };
+            runner.run(event.time.as_ps())?;
+            runner.set(event.word, event.value, &[])?;
+        }
+        runner.run(end).map(drop)
+    }
+}
+
+#[doc(hidden)]
+impl<B> Bench<B> {
+    /// The stimulus so far, if the setup was [`recording`](Setup::recording).
+    pub fn recording(&self) -> Recording {
+        Recording { events: self.history.events.clone(), end: self.now() }
+    }
+
+    /// The period of each clock.
+    pub fn periods(&self) -> Vec<Time> {
+        self.runner.world.clocks.iter().map(|clock| Time::ps(clock.period)).collect()
+    }
+
+    /// Plays a recording of this circuit from now to `end`, with nothing watched. Returns a
+    /// checksum of all outputs at each multiple of `interval`.
+    pub fn replay(&mut self, recording: &Recording, end: Time, interval: Time) -> Result<u64, Error> {
+        /// The 64-bit prime of the Fowler-Noll-Vo hash.
+        const PRIME: u64 = 0x100_0000_01b3;
+        self.runner.backend.watch(&[]);
+        self.watched.clear();
+        self.history = History::new(Extent::None);
+        let outputs = self.ports.iter().filter(|port| port.direction != Direction::In);
+        let words: Vec<_> = outputs.flat_map(|port| port.words()).collect();
+        let first = recording.events.partition_point(|event| event.time < self.now());
+        let (mut events, mut checksum) = (recording.events[first..].iter().peekable(), 0u64);
+        while self.now() < end {
+            let stop = end.min(self.now() + interval);
+            while let Some(event) = events.next_if(|event| event.time < stop) {
+                if event.time > self.now() {
+                    self.run_until(event.time)?;
+                }
+                self.set_word(event.word, event.value);
+            }
+            self.run_until(stop)?;
+            checksum = words
+                .iter()
+                .fold(checksum, |sum, &word| (sum ^ self.runner.world.pins[word]).wrapping_mul(PRIME));
+        }
+        Ok(checksum)
+    }
+}

@@ -1,0 +1,86 @@
+//! An engine, the world around it, and the waveform that they leave.
+
+use super::tracer::Tracer;
+use crate::engine::{Backend, Clock, Fault, World};
+use crate::{Error, Time};
+
+/// What an engine must do when a word of the pins is set.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Response {
+    /// Nothing: only registers read it.
+    None,
+    Settle,
+    /// It is a clock.
+    Edge,
+}
+
+pub(super) struct Runner<C> {
+    pub circuit: C,
+    pub backend: Box<dyn Backend<C> + Send>,
+    pub world: World,
+    pub responses: Vec<Response>,
+    pub tracer: Option<Tracer>,
+}
+
+impl<C> Runner<C> {
+    pub fn settle(&mut self) -> Result<(), Fault> {
+        self.backend.settle(&mut self.circuit, &mut self.world)
+    }
+
+    /// Sets a word, and returns true if one of the `watched` words changed with it.
+    #[inline]
+    pub fn set(&mut self, word: usize, value: u64, watched: &[usize]) -> Result<bool, Fault> {
+        if self.responses[word] == Response::None {
+            self.world.pins[word] = value;
+            return Ok(false);
+        }
+        self.set_through(word, value, watched)
+    }
+
+    fn set_through(&mut self, word: usize, value: u64, watched: &[usize]) -> Result<bool, Fault> {
+        let before: Vec<u64> = watched.iter().map(|&word| self.world.pins[word]).collect();
+        if self.responses[word] == Response::Edge {
+            let now = self.world.now;
+            let running =
+                std::mem::replace(&mut self.world.clocks, vec![Clock::one_edge(word, value == 1, now)]);
+            let result = self.backend.run(&mut self.circuit, &mut self.world, now);
+            self.world.clocks = running;
+            result?;
+        } else {
+            self.world.pins[word] = value;
+            self.settle()?;
+        }
+        Ok(watched.iter().map(|&word| self.world.pins[word]).ne(before))
+    }
+
+    #[inline]
+    pub fn run(&mut self, until: u64) -> Result<bool, Fault> {
+        match self.tracer {
+            None => self.backend.run(&mut self.circuit, &mut self.world, until),
+            Some(_) => self.run_traced(until),
+        }
+    }
+
+    /// An instant is written only as time leaves it, when nothing more can change in it.
+    fn run_traced(&mut self, until: u64) -> Result<bool, Fault> {
+        while let Some(tracer) = self.tracer.as_mut().filter(|_| self.world.now < until) {
+            let (from, to) = (tracer.from.as_ps(), tracer.to.as_ps());
+            tracer.sample(&mut self.world, self.backend.jit());
+            let stop = match self.world.now {
+                now if now < from => from,
+                now if now < to => self.world.next_edge(),
+                _ => until,
+            };
+            if self.backend.run(&mut self.circuit, &mut self.world, stop.min(until))? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    pub fn finish_trace(&mut self) -> Result<(), Error> {
+        let Some(mut tracer) = self.tracer.take() else { return Ok(()) };
+        tracer.sample(&mut self.world, self.backend.jit());
+        tracer.finish(Time::ps(self.world.now))
+    }
+}

@@ -1,0 +1,221 @@
+//! Writes a planned program as Cranelift instructions.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData, Value};
+use cranelift_frontend::{FunctionBuilder, Switch, Variable};
+use luxgate_netlist::internal::{Binary, Flat, Op, Word};
+use rustc_hash::FxHashMap;
+
+use super::code::{CHANGED, Layout};
+use super::plan::{self, Cell, Step};
+
+pub(super) struct Emitter<'a, 'f> {
+    builder: &'a mut FunctionBuilder<'f>,
+    flat: &'a Flat,
+    layout: &'a Layout,
+    /// The state, the pins, and the three times.
+    arguments: [Value; 5],
+    /// How many bytes of the log are filled. An entry is an offset into the state and a value.
+    log: Variable,
+    uses_log: bool,
+    /// The plan reads a word only where its latest computation dominates.
+    values: FxHashMap<Word, Value>,
+}
+
+/// A pointer and a fixed number of words. A computed sum would be hoisted out of the loop and spilled.
+type Address = (Value, usize);
+
+fn bytes(words: usize) -> i64 {
+    words as i64 * 8
+}
+
+impl<'a, 'f> Emitter<'a, 'f> {
+    pub fn new(builder: &'a mut FunctionBuilder<'f>, flat: &'a Flat, layout: &'a Layout) -> Self {
+        let entry = builder.create_block();
+        builder.append_block_params_for_function_params(entry);
+        builder.switch_to_block(entry);
+        let arguments = std::array::from_fn(|index| builder.block_params(entry)[index]);
+        let log = builder.declare_var(I64);
+        Self { builder, flat, layout, arguments, log, uses_log: false, values: FxHashMap::default() }
+    }
+
+    pub fn copy(&mut self, values: &[(usize, Word)], to_state: bool) {
+        self.steps(&plan::straight(&self.flat.graph, values.iter().map(|&(_, word)| word)));
+        for (index, word) in values {
+            self.store((self.arguments[usize::from(!to_state)], *index), self.values[word]);
+        }
+        self.builder.ins().return_(&[self.arguments[2]]);
+    }
+
+    pub fn cycles(&mut self, program: &[Step], watched: &[(usize, Word)], alarms: &[usize]) {
+        let [state, pins, first, period, last] = self.arguments;
+        let [cycle, quiet, finished, interrupted] = std::array::from_fn(|_| self.builder.create_block());
+        let time = self.builder.append_block_param(cycle, I64);
+        self.builder.ins().jump(cycle, &[first.into()]);
+
+        self.builder.switch_to_block(cycle);
+        let log_start = self.constant(0);
+        self.builder.def_var(self.log, log_start);
+        self.steps(program);
+        if self.uses_log {
+            self.commit_log();
+        }
+        self.steps(&plan::straight(&self.flat.graph, watched.iter().map(|&(_, word)| word)));
+        let mut changes = self.constant(0);
+        for (pin, word) in watched {
+            let old = self.load((pins, *pin));
+            let change = self.builder.ins().bxor(old, self.values[word]);
+            changes = self.builder.ins().bor(changes, change);
+        }
+        for &register in alarms {
+            let alarm = self.load((state, register));
+            changes = self.builder.ins().bor(changes, alarm);
+        }
+        self.builder.ins().brif(changes, interrupted, &[], quiet, &[]);
+
+        self.builder.switch_to_block(quiet);
+        let next = self.builder.ins().iadd(time, period);
+        let goes_on = self.builder.ins().icmp(IntCC::UnsignedLessThanOrEqual, next, last);
+        self.builder.ins().brif(goes_on, cycle, &[next.into()], finished, &[]);
+
+        self.builder.switch_to_block(finished);
+        self.builder.ins().return_(&[time]);
+
+        self.builder.switch_to_block(interrupted);
+        let flag = self.constant(CHANGED);
+        let flagged = self.builder.ins().bor(time, flag);
+        self.builder.ins().return_(&[flagged]);
+    }
+
+    fn commit_log(&mut self) {
+        let [entry, done] = std::array::from_fn(|_| self.builder.create_block());
+        let end = self.builder.append_block_param(entry, I64);
+        let filled = self.builder.use_var(self.log);
+        self.builder.ins().brif(filled, entry, &[filled.into()], done, &[]);
+        self.builder.switch_to_block(entry);
+        let last = self.offset(end, -bytes(2));
+        let (state, log) = (self.arguments[0], self.layout.log);
+        let base = self.builder.ins().iadd(state, last);
+        let (target, value) = (self.load((base, log)), self.load((base, log + 1)));
+        let address = self.builder.ins().iadd(state, target);
+        self.store((address, 0), value);
+        self.builder.ins().brif(last, entry, &[last.into()], done, &[]);
+        self.builder.switch_to_block(done);
+    }
+
+    fn steps(&mut self, steps: &[Step]) {
+        for step in steps {
+            match step {
+                Step::Compute(word) => {
+                    let value = self.compute(self.flat.graph.op(*word));
+                    self.values.insert(*word, value);
+                }
+                Step::Store { cell, address, value, logged } => {
+                    let (address, value) = (self.address(*cell, *address), self.values[value]);
+                    if *logged { self.add_to_log(address, value) } else { self.store(address, value) }
+                }
+                Step::Switch { subject, cases, otherwise } => {
+                    self.switch(self.values[subject], cases, otherwise)
+                }
+            }
+        }
+    }
+
+    fn add_to_log(&mut self, (base, word): Address, value: Value) {
+        let (state, log, filled) = (self.arguments[0], self.layout.log, self.builder.use_var(self.log));
+        let start = if base == state { self.constant(0) } else { self.builder.ins().isub(base, state) };
+        let (entry, target) = (self.builder.ins().iadd(state, filled), self.offset(start, bytes(word)));
+        self.store((entry, log), target);
+        self.store((entry, log + 1), value);
+        let next = self.offset(filled, bytes(2));
+        self.builder.def_var(self.log, next);
+        self.uses_log = true;
+    }
+
+    fn switch(&mut self, subject: Value, cases: &[(u64, Vec<Step>)], otherwise: &[Step]) {
+        let done = self.builder.create_block();
+        let mut block_for =
+            |steps: &[Step]| if steps.is_empty() { done } else { self.builder.create_block() };
+        let blocks: Vec<Block> = cases.iter().map(|(_, steps)| block_for(steps)).collect();
+        let rest = block_for(otherwise);
+        let targets = cases.iter().zip(&blocks).filter(|(_, block)| **block != rest);
+        let mut switch = Switch::new();
+        targets.for_each(|((label, _), block)| switch.set_entry((*label).into(), *block));
+        switch.emit(self.builder, subject, rest);
+        let arms = cases.iter().map(|(_, steps)| &steps[..]).zip(blocks).chain([(otherwise, rest)]);
+        for (steps, block) in arms.filter(|(_, block)| *block != done) {
+            self.builder.switch_to_block(block);
+            self.steps(steps);
+            self.builder.ins().jump(done, &[]);
+        }
+        self.builder.switch_to_block(done);
+    }
+
+    fn compute(&mut self, op: Op) -> Value {
+        let operands: Vec<Value> = op.operands().map(|word| self.values[&word]).collect();
+        let address = match op {
+            Op::Constant(value) => return self.constant(value),
+            Op::Input(pin) => return self.load((self.arguments[1], pin)),
+            Op::Binary(binary, ..) => return self.binary(binary, operands[0], operands[1]),
+            Op::Mux(..) => return self.builder.ins().select(operands[0], operands[1], operands[2]),
+            Op::Parity(_) => {
+                let (ones, one) = (self.builder.ins().popcnt(operands[0]), self.constant(1));
+                return self.builder.ins().band(ones, one);
+            }
+            Op::Register(index) => self.address(Cell::Register(index), None),
+            Op::Load(memory, address) => self.address(Cell::Memory(memory), Some(address)),
+        };
+        self.load(address)
+    }
+
+    fn binary(&mut self, binary: Binary, a: Value, b: Value) -> Value {
+        let ins = self.builder.ins();
+        let truth = match binary {
+            Binary::And => return ins.band(a, b),
+            Binary::Or => return ins.bor(a, b),
+            Binary::Xor => return ins.bxor(a, b),
+            Binary::Add => return ins.iadd(a, b),
+            Binary::Sub => return ins.isub(a, b),
+            Binary::Mul => return ins.imul(a, b),
+            Binary::Shl => return ins.ishl(a, b),
+            Binary::Shr => return ins.ushr(a, b),
+            Binary::Eq => ins.icmp(IntCC::Equal, a, b),
+            Binary::Lt => ins.icmp(IntCC::UnsignedLessThan, a, b),
+        };
+        self.builder.ins().uextend(I64, truth)
+    }
+
+    fn address(&mut self, cell: Cell, index: Option<Word>) -> Address {
+        let state = self.arguments[0];
+        match (cell, index) {
+            (Cell::Memory(memory), Some(index)) => {
+                // Already in range, but memory safety should not rest on the netlist being right.
+                let mask = self.constant(self.flat.memories[memory].depth as u64 - 1);
+                let index = self.builder.ins().band(self.values[&index], mask);
+                let three = self.constant(3);
+                let scaled = self.builder.ins().ishl(index, three);
+                (self.builder.ins().iadd(state, scaled), self.layout.memories[memory])
+            }
+            (Cell::Memory(memory), None) => (state, self.layout.memories[memory]),
+            (Cell::Register(register), _) => (state, register),
+        }
+    }
+
+    fn constant(&mut self, value: u64) -> Value {
+        self.builder.ins().iconst(I64, value as i64)
+    }
+
+    fn offset(&mut self, base: Value, bytes: i64) -> Value {
+        let bytes = self.constant(bytes as u64);
+        self.builder.ins().iadd(base, bytes)
+    }
+
+    fn load(&mut self, (base, word): Address) -> Value {
+        self.builder.ins().load(I64, MemFlagsData::trusted(), base, bytes(word) as i32)
+    }
+
+    fn store(&mut self, (base, word): Address, value: Value) {
+        self.builder.ins().store(MemFlagsData::trusted(), value, base, bytes(word) as i32);
+    }
+}

@@ -1,0 +1,215 @@
+//! The `jit` engine: the flat netlist as machine code.
+//!
+//! Each set of clock edges that falls on one instant gets its own function, compiled when first
+//! needed, so a domain that did not tick costs nothing. The function holds the cycle loop.
+
+mod code;
+mod defer;
+mod emit;
+mod hazards;
+mod plan;
+
+use luxgate_netlist::internal::{Edge, Flat, Word};
+
+use super::{Backend, Fault, World};
+use crate::{Error, Setup};
+use code::{Compiler, Function, Layout};
+use hazards::Alarm;
+
+/// The most clock edges that a circuit may use, since a set of them is one word.
+const MOST_EDGES: usize = 63;
+/// Keeps every offset into the state within the 31 bits of an instruction.
+const MOST_WORDS: usize = 1 << 27;
+/// Stands for every edge that no state waits for.
+const IDLE: u64 = 1 << MOST_EDGES;
+
+pub(crate) struct Jit {
+    flat: Flat,
+    layout: Layout,
+    compiler: Compiler,
+    state: Vec<u64>,
+    alarms: Vec<Alarm>,
+    edges: Vec<Edge>,
+    /// For each pin, the bit of its falling and its rising edge; zero where it can be skipped.
+    edge_bits: Vec<[u64; 2]>,
+    outputs: Function,
+    probes: Option<Function>,
+    /// The step functions for each set of watched words. The first is in use.
+    variants: Vec<Variant>,
+}
+
+#[derive(Default)]
+struct Variant {
+    watched: Vec<usize>,
+    steps: Vec<(u64, Function)>,
+}
+
+impl Jit {
+    pub fn new(flat: &Flat, setup: &Setup) -> Result<Self, Error> {
+        if let Some((path, reason)) = flat.obstacles.first() {
+            return Err(Error::NeedsVerilator { path: path.clone(), reason: (*reason).into() });
+        }
+        let (mut flat, edges) = (flat.clone(), flat.edges());
+        if edges.len() > MOST_EDGES {
+            let reason = format!("uses more than {MOST_EDGES} clock edges");
+            return Err(Error::NeedsVerilator { path: "top".into(), reason });
+        }
+        if setup.late_synchronizers && setup.engines.len() == 1 {
+            hazards::delay_synchronizers(&mut flat, setup.seed);
+        }
+        let alarms = if setup.refuse_collisions { hazards::watch_collisions(&mut flat) } else { Vec::new() };
+        let layout = Layout::new(&flat);
+        if layout.probes > MOST_WORDS {
+            let reason = format!("has more than {MOST_WORDS} words of memory");
+            return Err(Error::NeedsVerilator { path: "top".into(), reason });
+        }
+        let mut compiler = Compiler::new().map_err(Error::Engine)?;
+        let outputs =
+            compiler.copy(&flat, &layout, flat.outputs().collect(), false).map_err(Error::Engine)?;
+        Ok(Self {
+            state: layout.start_state(&flat),
+            edge_bits: edge_bits(&flat, &edges, layout.pins),
+            variants: vec![Variant::default()],
+            probes: None,
+            flat,
+            layout,
+            compiler,
+            alarms,
+            edges,
+            outputs,
+        })
+    }
+
+    /// Chooses the values that [`probe`](Self::probe) gives.
+    pub fn set_probes(&mut self, words: Vec<Word>) -> Result<(), Error> {
+        self.state.resize(self.layout.probes + words.len(), 0);
+        let copies = (self.layout.probes..).zip(words).collect();
+        self.probes =
+            Some(self.compiler.copy(&self.flat, &self.layout, copies, true).map_err(Error::Engine)?);
+        Ok(())
+    }
+
+    pub fn probe(&mut self, pins: &mut [u64]) -> &[u64] {
+        if let Some(probes) = self.probes {
+            probes.call(&mut self.state, pins, 0, 0, 0);
+        }
+        &self.state[self.layout.probes..]
+    }
+
+    /// The registers and memories.
+    pub fn state(&mut self) -> &mut [u64] {
+        &mut self.state[..self.layout.log]
+    }
+
+    #[cold]
+    fn compile_step(&mut self, due: u64) -> Result<Function, Fault> {
+        let edges = self.edges.iter().enumerate().filter(|(bit, _)| due >> bit & 1 == 1);
+        let edges: Vec<_> = edges.map(|(_, edge)| *edge).collect();
+        let variant = &mut self.variants[0];
+        let watched: Vec<_> = self.flat.outputs().filter(|(pin, _)| variant.watched.contains(pin)).collect();
+        let alarms: Vec<_> = self.alarms.iter().map(|alarm| alarm.register).collect();
+        let program = plan::cycle(&mut self.flat, &edges);
+        let function = self.compiler.step(&self.flat, &self.layout, &program, &watched, &alarms)?;
+        variant.steps.push((due, function));
+        Ok(function)
+    }
+
+    /// Runs the next instant, and as many more as have the same edges. `None` if it is past `until`.
+    #[inline]
+    fn burst(&mut self, world: &mut World, until: u64) -> Result<Option<bool>, Fault> {
+        let (mut time, mut second, mut due, mut period) = (u64::MAX, u64::MAX, 0, 0);
+        for clock in &world.clocks {
+            for (&next, bit) in clock.next.iter().zip(self.edge_bits[clock.pin]) {
+                if bit != 0 {
+                    second = second.min(next.max(time));
+                    if next < time {
+                        (time, due, period) = (next, 0, clock.period);
+                    }
+                    due |= if next == time { bit } else { 0 };
+                }
+            }
+        }
+        if time > until {
+            return Ok(None);
+        }
+        let function = match self.variants[0].steps.iter().find(|(edges, _)| *edges == due) {
+            Some(&(_, function)) => function,
+            None => self.compile_step(due)?,
+        };
+        for clock in &world.clocks {
+            if clock.next[0] == time || clock.next[1] == time {
+                world.pins[clock.pin] = u64::from(clock.next[1] == time);
+            }
+        }
+        let last = until.min(second.saturating_sub(1));
+        let result = function.call(&mut self.state, &mut world.pins, time, period, last);
+        world.now = result & !code::CHANGED;
+        for clock in &mut world.clocks {
+            for (next, bit) in clock.next.iter_mut().zip(self.edge_bits[clock.pin]) {
+                if *next == time && bit != 0 {
+                    *next = world.now + clock.period;
+                }
+            }
+        }
+        Ok(Some(result & code::CHANGED != 0))
+    }
+}
+
+/// Falling edges are skipped unless state waits for them or logic reads the clock's level.
+fn edge_bits(flat: &Flat, edges: &[Edge], pins: usize) -> Vec<[u64; 2]> {
+    let mut bits = vec![[0, IDLE]; pins];
+    let writes = flat.memories.iter().filter_map(|memory| memory.write);
+    let roots = (flat.outputs().map(|(_, word)| word))
+        .chain(flat.registers.iter().map(|register| register.next))
+        .chain(writes.flat_map(|write| [write.enable, write.address, write.data]));
+    flat.inputs_of(roots).into_iter().for_each(|pin| bits[pin][0] = IDLE);
+    for (bit, edge) in edges.iter().enumerate() {
+        bits[edge.pin][usize::from(edge.rising)] = 1 << bit;
+    }
+    bits
+}
+
+impl<C> Backend<C> for Jit {
+    fn settle(&mut self, _: &mut C, world: &mut World) -> Result<(), Fault> {
+        self.outputs.call(&mut self.state, &mut world.pins, 0, 0, 0);
+        Ok(())
+    }
+
+    fn watch(&mut self, words: &[usize]) {
+        let known = self.variants.iter().position(|variant| variant.watched == words);
+        let index = known.unwrap_or_else(|| {
+            self.variants.push(Variant { watched: words.to_vec(), steps: Vec::new() });
+            self.variants.len() - 1
+        });
+        self.variants.swap(0, index);
+    }
+
+    fn run(&mut self, _: &mut C, world: &mut World, until: u64) -> Result<bool, Fault> {
+        let changed = loop {
+            match self.burst(world, until)? {
+                Some(false) => {}
+                Some(true) => break true,
+                None => {
+                    world.now = until;
+                    break false;
+                }
+            }
+        };
+        for clock in &mut world.clocks {
+            if clock.next[0] <= world.now {
+                let fall = clock.next[1] + clock.high - clock.period;
+                clock.next[0] = if fall <= world.now { fall + clock.period } else { fall };
+            }
+            world.pins[clock.pin] = u64::from(clock.next[0] < clock.next[1]);
+        }
+        self.outputs.call(&mut self.state, &mut world.pins, 0, 0, 0);
+        match self.alarms.iter().find(|alarm| self.state[alarm.register] != 0) {
+            Some(alarm) => Err(alarm.describe(self.state[alarm.register])),
+            None => Ok(changed),
+        }
+    }
+
+    fn jit(&mut self) -> Option<&mut Jit> {
+        Some(self)
+    }
+}

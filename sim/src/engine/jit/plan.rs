@@ -1,0 +1,318 @@
+//! Turns the next-state functions of one cycle into a program with branches.
+//!
+//! Most registers keep their value in most cycles. So those that depend on one condition are put
+//! under one branch, a value is computed only where it is needed, and a kept value is not stored.
+
+use std::collections::BTreeMap;
+
+use luxgate_netlist::internal::{Binary, Edge, Flat, Graph, Op, Word};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::defer;
+
+/// Something that holds state.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Cell {
+    Register(usize),
+    Memory(usize),
+}
+
+impl Cell {
+    pub fn read_by(op: Op) -> Option<Self> {
+        match op {
+            Op::Register(index) => Some(Self::Register(index)),
+            Op::Load(index, _) => Some(Self::Memory(index)),
+            _ => None,
+        }
+    }
+}
+
+pub(super) enum Step {
+    /// Its operands have been computed in this block or one around it.
+    Compute(Word),
+    /// One that is `logged` takes effect at the end of the cycle.
+    Store { cell: Cell, address: Option<Word>, value: Word, logged: bool },
+    /// Runs the case whose label equals the subject, or else `otherwise`.
+    Switch { subject: Word, cases: Vec<(u64, Vec<Step>)>, otherwise: Vec<Step> },
+}
+
+/// A cell, its next value, and the word that means "no change".
+#[derive(Clone, Copy)]
+struct Update {
+    cell: Cell,
+    address: Option<Word>,
+    value: Word,
+    kept: Word,
+}
+
+/// Branches nested deeper than this become selects, which bounds the recursion.
+const MOST_DEPTH: usize = 40;
+
+/// The program for one instant at which `edges` occur.
+pub(super) fn cycle(flat: &mut Flat, edges: &[Edge]) -> Vec<Step> {
+    let Flat { graph, registers, memories, .. } = flat;
+    let mut updates = Vec::new();
+    for (index, register) in registers.iter().enumerate() {
+        if register.clock.is_some_and(|edge| edges.contains(&edge)) {
+            let cell = Cell::Register(index);
+            updates.push(Update { cell, address: None, value: register.next, kept: register.value });
+        }
+    }
+    for (index, memory) in memories.iter().enumerate() {
+        if let Some(write) = memory.write.filter(|write| edges.contains(&write.clock)) {
+            let kept = graph.add(Op::Load(index, write.address), u64::MAX);
+            let value = graph.mux(write.enable, write.data, kept);
+            updates.push(Update { cell: Cell::Memory(index), address: Some(write.address), value, kept });
+        }
+    }
+    // Branches repeat shared logic. Past this much, the rest of the circuit gets none.
+    let budget = 6 * graph.size() + 1000;
+    let mut planner = Planner { graph, budget, ..Planner::new(graph) };
+    let mut steps = planner.block(&updates, 0);
+    defer::stores_past_reads(graph, &mut steps);
+    steps
+}
+
+/// The steps that compute `words`, with no branches.
+pub(super) fn straight(graph: &Graph, words: impl IntoIterator<Item = Word>) -> Vec<Step> {
+    let (mut planner, mut steps) = (Planner::new(graph), Vec::new());
+    words.into_iter().for_each(|word| planner.compute(word, &mut steps));
+    steps
+}
+
+/// What the branches around a block say about a word.
+#[derive(Clone)]
+enum Fact {
+    Is(u64),
+    IsNot(Vec<u64>),
+}
+
+struct Planner<'a> {
+    graph: &'a Graph,
+    budget: usize,
+    facts: Vec<(Word, Fact)>,
+    /// The words that are available in the present block, as a set and in order.
+    computed: FxHashSet<Word>,
+    history: Vec<Word>,
+}
+
+/// Updates that are decided together.
+#[derive(Default)]
+struct Group {
+    subject: Option<Word>,
+    labels: Vec<u64>,
+    updates: Vec<Update>,
+}
+
+impl<'a> Planner<'a> {
+    fn new(graph: &'a Graph) -> Self {
+        Self { graph, budget: 0, facts: Vec::new(), computed: FxHashSet::default(), history: Vec::new() }
+    }
+
+    fn compute(&mut self, word: Word, steps: &mut Vec<Step>) {
+        let mut open = vec![word];
+        while let Some(&word) = open.last() {
+            if self.computed.contains(&word) {
+                open.pop();
+            } else if let Some(needed) = self.graph.op(word).operands().find(|w| !self.computed.contains(w)) {
+                open.push(needed);
+            } else {
+                self.computed.insert(word);
+                self.history.push(word);
+                self.budget = self.budget.saturating_sub(1);
+                steps.push(Step::Compute(word));
+            }
+        }
+    }
+
+    /// A condition as a comparison: it holds when the word equals the label, or when it does not.
+    fn comparison(&self, condition: Word) -> (Word, u64, bool) {
+        if let Some(opposite) = self.graph.negated(condition) {
+            let (subject, label, when_equal) = self.comparison(opposite);
+            return (subject, label, !when_equal);
+        }
+        match self.graph.op(condition) {
+            Op::Binary(Binary::Eq, subject, label) if let Some(label) = self.graph.value(label) => {
+                (subject, label, true)
+            }
+            _ => (condition, 0, false),
+        }
+    }
+
+    /// The value of a condition, where the branches around this block decide it.
+    fn known(&self, condition: Word, effort: usize) -> Option<bool> {
+        let (subject, label, when_equal) = self.comparison(condition);
+        let facts = self.facts.iter().filter(|(word, _)| *word == subject);
+        let direct = facts.into_iter().find_map(|(_, fact)| match fact {
+            Fact::Is(value) => Some(*value == label),
+            Fact::IsNot(labels) => labels.contains(&label).then_some(false),
+        });
+        if let Some(is_equal) = direct.or(self.graph.value(subject).map(|value| value == label)) {
+            return Some(is_equal == when_equal);
+        } else if effort == 0 || self.graph.mask(subject) != 1 {
+            return None;
+        }
+        let known = |word| self.known(word, effort - 1);
+        let value = match self.graph.op(subject) {
+            Op::Binary(binary @ (Binary::And | Binary::Or), a, b) if self.are_truths(a, b) => {
+                let decisive = binary == Binary::Or;
+                match (known(a), known(b)) {
+                    (a, b) if a == Some(decisive) || b == Some(decisive) => decisive,
+                    (a, b) => a.and(b)?,
+                }
+            }
+            Op::Mux(select, then, otherwise) => known(if known(select)? { then } else { otherwise })?,
+            _ => return None,
+        };
+        Some((u64::from(value) == label) == when_equal)
+    }
+
+    fn are_truths(&self, a: Word, b: Word) -> bool {
+        self.graph.mask(a) | self.graph.mask(b) == 1
+    }
+
+    /// The first test on the way to learning whether `condition` is `wanted`, as `&&` would go.
+    fn first_test(&self, condition: Word, wanted: bool, effort: usize) -> Word {
+        if effort == 0 || self.computed.contains(&condition) {
+            return condition;
+        } else if let Some(opposite) = self.graph.negated(condition) {
+            return self.first_test(opposite, !wanted, effort);
+        }
+        let all = if wanted { Binary::And } else { Binary::Or };
+        let next = match self.graph.op(condition) {
+            Op::Binary(binary, a, b) if binary == all && self.are_truths(a, b) => {
+                if self.known(a, effort - 1).is_none() { a } else { b }
+            }
+            Op::Mux(select, then, otherwise) => match self.known(select, effort - 1) {
+                Some(selected) => {
+                    if selected {
+                        then
+                    } else {
+                        otherwise
+                    }
+                }
+                None if self.graph.value(otherwise) == Some((!wanted).into()) => {
+                    return self.first_test(select, true, effort - 1);
+                }
+                None => return select,
+            },
+            _ => return condition,
+        };
+        self.first_test(next, wanted, effort - 1)
+    }
+
+    /// Follows the muxes that are already decided, and gives the test that decides the next.
+    fn resolve(&self, update: &mut Update) -> Option<Word> {
+        const EFFORT: usize = 6;
+        while let Op::Mux(select, then, otherwise) = self.graph.op(update.value) {
+            match self.known(select, EFFORT) {
+                Some(selected) => update.value = if selected { then } else { otherwise },
+                None if otherwise == update.kept => return Some(self.first_test(select, true, EFFORT)),
+                None if then == update.kept => return Some(self.first_test(select, false, EFFORT)),
+                None => return Some(select),
+            }
+        }
+        None
+    }
+
+    fn groups(&self, updates: &[Update], may_branch: bool) -> Vec<Group> {
+        let mut branches: BTreeMap<Word, Group> = BTreeMap::new();
+        let mut plain = Vec::new();
+        for mut update in updates.iter().copied() {
+            match self.resolve(&mut update).filter(|_| may_branch) {
+                Some(test) => {
+                    let (subject, label, _) = self.comparison(test);
+                    let group = branches.entry(subject).or_default();
+                    group.subject = Some(subject);
+                    group.labels.push(label);
+                    group.labels.extend(self.later_labels(update.value, subject));
+                    group.updates.push(update);
+                }
+                None if update.value == update.kept => {}
+                None => plain.push(Group { updates: vec![update], ..Group::default() }),
+            }
+        }
+        for group in branches.values_mut().filter(|group| self.is_better_selected(group)) {
+            group.subject = None;
+        }
+        readers_first(self.graph, branches.into_values().chain(plain).collect())
+    }
+
+    /// The labels of a `match` on `subject` that starts at `value`.
+    fn later_labels(&self, mut value: Word, subject: Word) -> Vec<u64> {
+        let mut labels = Vec::new();
+        while let Op::Mux(select, _, otherwise) = self.graph.op(value)
+            && let (tested, label, true) = self.comparison(select)
+            && tested == subject
+        {
+            labels.push(label);
+            value = otherwise;
+        }
+        labels
+    }
+
+    /// A lone choice between two cheap values saves nothing by a branch, and may mispredict.
+    fn is_better_selected(&self, group: &Group) -> bool {
+        let [update] = &group.updates[..] else { return false };
+        let is_cheap =
+            |word| word != update.kept && !matches!(self.graph.op(word), Op::Mux(..) | Op::Load(..));
+        matches!(self.graph.op(update.value), Op::Mux(_, then, otherwise) if is_cheap(then) && is_cheap(otherwise))
+    }
+
+    fn block(&mut self, updates: &[Update], depth: usize) -> Vec<Step> {
+        let (mut steps, start) = (Vec::new(), self.history.len());
+        self.budget = self.budget.saturating_sub(updates.len() / 4);
+        for Group { subject, mut labels, updates } in
+            self.groups(updates, depth < MOST_DEPTH && self.budget > 0)
+        {
+            let Some(subject) = subject else {
+                for Update { cell, address, value, .. } in updates {
+                    address.into_iter().chain([value]).for_each(|word| self.compute(word, &mut steps));
+                    steps.push(Step::Store { cell, address, value, logged: false });
+                }
+                continue;
+            };
+            self.compute(subject, &mut steps);
+            labels.sort_unstable();
+            labels.dedup();
+            let rest = if self.graph.mask(subject) == 1 { Fact::Is(1) } else { Fact::IsNot(labels.clone()) };
+            let mut arm = |fact| {
+                self.facts.push((subject, fact));
+                let steps = self.block(&updates, depth + 1);
+                self.facts.pop();
+                steps
+            };
+            let cases = labels.iter().map(|&label| (label, arm(Fact::Is(label)))).collect();
+            steps.push(Step::Switch { subject, cases, otherwise: arm(rest) });
+        }
+        for word in self.history.drain(start..) {
+            self.computed.remove(&word);
+        }
+        steps
+    }
+}
+
+/// Puts each group after those that read what it writes, as far as cycles allow.
+fn readers_first(graph: &Graph, groups: Vec<Group>) -> Vec<Group> {
+    let mut readers: FxHashMap<Cell, Vec<usize>> = FxHashMap::default();
+    for (index, group) in groups.iter().enumerate() {
+        let roots = group.updates.iter().flat_map(|update| update.address.into_iter().chain([update.value]));
+        for cell in graph.cone(roots).into_iter().filter_map(|word| Cell::read_by(graph.op(word))) {
+            readers.entry(cell).or_default().push(index);
+        }
+    }
+    let mut open: Vec<(usize, bool)> = (0..groups.len()).rev().map(|index| (index, false)).collect();
+    let mut seen = vec![false; groups.len()];
+    let mut groups: Vec<_> = groups.into_iter().map(Some).collect();
+    let mut order = Vec::new();
+    while let Some((index, is_ready)) = open.pop() {
+        if is_ready {
+            order.extend(groups[index].take());
+        } else if !std::mem::replace(&mut seen[index], true) {
+            open.push((index, true));
+            let cells = groups[index].iter().flat_map(|group| &group.updates).map(|update| update.cell);
+            open.extend(cells.filter_map(|cell| readers.get(&cell)).flatten().map(|&reader| (reader, false)));
+        }
+    }
+    order
+}

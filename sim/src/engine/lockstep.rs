@@ -1,0 +1,81 @@
+//! Runs several engines together and compares every output at every instant.
+
+use luxgate_netlist::internal::{Direction, Port};
+
+use super::jit::Jit;
+use super::{Backend, Fault, World, shown};
+use crate::Engine;
+
+pub(crate) type Member<C> = (Engine, Box<dyn Backend<C> + Send>);
+
+pub(crate) struct Lockstep<C> {
+    members: Vec<Member<C>>,
+    outputs: Vec<Port>,
+    watched: Vec<usize>,
+}
+
+impl<C> Lockstep<C> {
+    pub fn new(mut members: Vec<Member<C>>, ports: &[Port]) -> Self {
+        let outputs: Vec<_> = ports.iter().filter(|port| port.direction != Direction::In).cloned().collect();
+        let words: Vec<_> = outputs.iter().flat_map(Port::words).collect();
+        members.iter_mut().for_each(|(_, backend)| backend.watch(&words));
+        Self { members, outputs, watched: Vec::new() }
+    }
+
+    /// Does `step` on each engine with its own copy of the world, and moves to the earliest result.
+    fn step(
+        &mut self,
+        world: &mut World,
+        mut step: impl FnMut(&mut dyn Backend<C>, &mut World) -> Result<bool, Fault>,
+    ) -> Result<bool, Fault> {
+        let (before, mut changed) = (world.clone(), false);
+        let mut results = Vec::new();
+        for (_, backend) in &mut self.members {
+            world.clone_from(&before);
+            changed |= step(backend.as_mut(), world)?;
+            results.push(world.clone());
+        }
+        let now = results.iter().map(|result| result.now).min().unwrap_or(before.now);
+        world.now = now;
+        // An engine that ran further had not changed any output by now.
+        let pins = |index: usize| if results[index].now == now { &results[index].pins } else { &before.pins };
+        for index in 1..results.len() {
+            let (first, other) = (pins(0), pins(index));
+            if let Some(port) = self.outputs.iter().find(|port| first[port.words()] != other[port.words()]) {
+                return Err(format!(
+                    "the engines differ: `{}` is {} on {} but {} on {}",
+                    port.path,
+                    shown(port, first),
+                    self.members[0].0,
+                    shown(port, other),
+                    self.members[index].0,
+                ));
+            }
+        }
+        Ok(changed)
+    }
+}
+
+impl<C> Backend<C> for Lockstep<C> {
+    fn settle(&mut self, circuit: &mut C, world: &mut World) -> Result<(), Fault> {
+        self.step(world, |backend, world| backend.settle(circuit, world).map(|()| false)).map(drop)
+    }
+
+    fn watch(&mut self, words: &[usize]) {
+        self.watched = words.to_vec();
+    }
+
+    fn run(&mut self, circuit: &mut C, world: &mut World, until: u64) -> Result<bool, Fault> {
+        let before = world.pins.clone();
+        while self.step(world, |backend, world| backend.run(circuit, world, until))? {
+            if self.watched.iter().any(|&word| world.pins[word] != before[word]) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn jit(&mut self) -> Option<&mut Jit> {
+        self.members.iter_mut().find_map(|(_, backend)| backend.jit())
+    }
+}

@@ -1,0 +1,73 @@
+//! What the bench asks of an engine, and the state that they share.
+
+pub(crate) mod jit;
+pub(crate) mod lockstep;
+pub(crate) mod reference;
+pub(crate) mod verilator;
+
+use luxgate_netlist::internal::Port;
+
+/// A free-running clock, with times in picoseconds. The Verilator harness has the same layout.
+#[derive(Clone, Copy, Debug)]
+#[repr(C)]
+pub(crate) struct Clock {
+    pub pin: usize,
+    pub period: u64,
+    pub high: u64,
+    /// When it next falls and next rises: indexed by the level that it then takes.
+    pub next: [u64; 2],
+}
+
+impl Clock {
+    /// A clock that goes to `level` at `now`, for a run that ends there.
+    pub fn one_edge(pin: usize, level: bool, now: u64) -> Self {
+        Self { pin, period: 2, high: 1, next: if level { [now + 1, now] } else { [now, now + 1] } }
+    }
+
+    pub fn next_edge(&self) -> u64 {
+        self.next[0].min(self.next[1])
+    }
+}
+
+/// Everything outside the circuit.
+#[derive(Clone, Default)]
+pub(crate) struct World {
+    /// Every edge up to and including this picosecond has happened.
+    pub now: u64,
+    /// The value of each port, as [`Port`] lays them out.
+    pub pins: Vec<u64>,
+    pub clocks: Vec<Clock>,
+}
+
+impl World {
+    pub fn next_edge(&self) -> u64 {
+        self.clocks.iter().map(Clock::next_edge).min().unwrap_or(u64::MAX)
+    }
+}
+
+/// A check that failed inside an engine, at the world's present time.
+pub(crate) type Fault = String;
+
+/// An engine that is running one circuit. Only the `rust-hdl` engine uses the circuit itself.
+pub(crate) trait Backend<C> {
+    /// Brings the outputs up to date with the inputs.
+    fn settle(&mut self, circuit: &mut C, world: &mut World) -> Result<(), Fault>;
+
+    /// Chooses the words of the pins whose change ends a run.
+    fn watch(&mut self, words: &[usize]);
+
+    /// Runs to `until`, or returns true at the first instant at which a watched word changes.
+    fn run(&mut self, circuit: &mut C, world: &mut World, until: u64) -> Result<bool, Fault>;
+
+    /// The jit, if this is or holds one.
+    fn jit(&mut self) -> Option<&mut jit::Jit> {
+        None
+    }
+}
+
+/// A port's value as messages show it.
+pub(crate) fn shown(port: &Port, pins: &[u64]) -> String {
+    let mut words = pins[port.words()].iter().rev();
+    let first = format!("{:#x}", words.next().unwrap_or(&0));
+    words.fold(first, |text, word| format!("{text}_{word:016x}"))
+}

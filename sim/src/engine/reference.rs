@@ -1,0 +1,118 @@
+//! The `rust-hdl` engine: the circuit's own `update` functions, with no netlist and no threads.
+
+use luxgate_netlist::internal::{Direction, Port, direction_of, value_of};
+use rust_hdl::prelude::{Atom, Block, Probe, VCDValue, simulate};
+
+use super::{Backend, Fault, World};
+
+/// Far more passes than any chain of logic needs, since each pass moves every signal one step.
+const MOST_PASSES: usize = 10_000;
+
+/// Copies a port's value from the pins into the circuit.
+pub(crate) type Driver<B> = Box<dyn Fn(&mut B, &[u64]) + Send>;
+
+/// A circuit, with the means to reach the inputs that the test has named.
+pub(crate) struct Circuit<B> {
+    pub block: B,
+    pub drivers: Vec<Driver<B>>,
+}
+
+pub(crate) struct Reference {
+    ports: Vec<Port>,
+    watched: Vec<usize>,
+    /// The pins when the circuit last settled.
+    settled: Vec<u64>,
+}
+
+impl Reference {
+    pub fn new(ports: &[Port]) -> Self {
+        Self { ports: ports.to_vec(), watched: Vec::new(), settled: Vec::new() }
+    }
+}
+
+impl<B: Block> Backend<Circuit<B>> for Reference {
+    fn settle(&mut self, circuit: &mut Circuit<B>, world: &mut World) -> Result<(), Fault> {
+        // The outside takes over a bus only once the circuit has let go of it.
+        let has_bus = self.ports.iter().any(|port| port.direction == Direction::InOut);
+        for _ in 0..=usize::from(has_bus) {
+            circuit.drivers.iter().for_each(|drive| drive(&mut circuit.block, &world.pins));
+            if !simulate(&mut circuit.block, MOST_PASSES) {
+                return Err("the circuit never settles: it has a combinational loop".into());
+            }
+        }
+        let mut reader = Reader { ports: self.ports.iter(), pins: &mut world.pins, depth: 0 };
+        circuit.block.accept("top", &mut reader);
+        self.settled.clone_from(&world.pins);
+        Ok(())
+    }
+
+    fn watch(&mut self, words: &[usize]) {
+        self.watched = words.to_vec();
+    }
+
+    fn run(&mut self, circuit: &mut Circuit<B>, world: &mut World, until: u64) -> Result<bool, Fault> {
+        if self.settled != world.pins {
+            self.settle(circuit, world)?;
+        }
+        let before = world.pins.clone();
+        while world.next_edge() <= until {
+            world.now = world.next_edge();
+            for clock in &mut world.clocks {
+                if let Some(level) = clock.next.iter().position(|&time| time == world.now) {
+                    clock.next[level] += clock.period;
+                    world.pins[clock.pin] = level as u64;
+                }
+            }
+            self.settle(circuit, world)?;
+            if self.watched.iter().any(|&word| world.pins[word] != before[word]) {
+                return Ok(true);
+            }
+        }
+        world.now = until;
+        Ok(false)
+    }
+}
+
+/// Copies every output to the pins, whether or not the test has named it.
+struct Reader<'a> {
+    ports: std::slice::Iter<'a, Port>,
+    pins: &'a mut [u64],
+    depth: usize,
+}
+
+impl Probe for Reader<'_> {
+    fn visit_start_scope(&mut self, _: &str, _: &dyn Block) {
+        self.depth += 1;
+    }
+
+    fn visit_end_scope(&mut self, _: &str, _: &dyn Block) {
+        self.depth -= 1;
+    }
+
+    fn visit_atom(&mut self, _: &str, atom: &dyn Atom) {
+        if self.depth > 1 || direction_of(atom).is_none() {
+            return;
+        }
+        let Some(port) = self.ports.next().filter(|port| port.direction != Direction::In) else { return };
+        let levels = match atom.vcd() {
+            VCDValue::Single(level) => vec![level],
+            VCDValue::Vector(levels) => levels,
+            _ => Vec::new(),
+        };
+        let is = |level, value: bool| VCDValue::Single(level) == value.into();
+        if levels.iter().any(|&level| !is(level, false) && !is(level, true)) {
+            self.pins.copy_within(port.drive_word..port.word, port.word);
+            return;
+        }
+        let words = &mut self.pins[port.words()];
+        words.fill(0);
+        if levels.len() == port.ty.width {
+            for (at, &level) in levels.iter().rev().enumerate() {
+                words[at / 64] |= u64::from(is(level, true)) << (at % 64);
+            }
+        } else {
+            // Slower, but the only view of an enum's or a struct's bits.
+            words.iter_mut().zip(value_of(atom).iter_u64_digits()).for_each(|(word, digit)| *word = digit);
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! Compiles Verilog to a shared library, once for each text, set of flags and tool version.
+//!
+//! It calls the C++ compiler itself in place of Verilator's makefile, so that the runtime, which is
+//! most of the work, is compiled once for all circuits.
+
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::OnceLock;
+
+use sha2::{Digest, Sha256};
+
+use crate::Error;
+
+const VERILATOR_FLAGS: &str = "--cc -O3 --x-assign fast --x-initial fast --no-timing -Wno-fatal -Wno-lint -Wno-style --top-module harness";
+const CPP_FLAGS: &str = "-std=c++17 -O3 -fPIC -fvisibility=hidden -pthread -w";
+const CURE: &str =
+    "install Verilator 5 and a C++ compiler (Debian: apt install verilator g++), or use the jit engine";
+
+struct Tools {
+    verilator: String,
+    compiler: String,
+    /// The folder of Verilator's runtime.
+    include: PathBuf,
+}
+
+fn compiler() -> Command {
+    Command::new(std::env::var_os("CXX").filter(|name| !name.is_empty()).unwrap_or("c++".into()))
+}
+
+/// Runs a tool and returns what it printed, or its first error.
+fn run(command: &mut Command) -> Result<String, Error> {
+    let name = command.get_program().to_string_lossy().into_owned();
+    let output = command.output().map_err(|error| match error.kind() {
+        std::io::ErrorKind::NotFound => Error::Engine(format!("`{name}` is not on PATH: {CURE}")),
+        _ => Error::Engine(format!("cannot run `{name}`: {error}")),
+    })?;
+    if output.status.success() {
+        return Ok(String::from_utf8_lossy(&output.stdout).trim().to_owned());
+    }
+    let log = String::from_utf8_lossy(&output.stderr);
+    let cause = log.lines().find(|line| line.to_lowercase().contains("error")).or(log.lines().last());
+    Err(Error::Engine(format!("`{name}` failed: {}", cause.map_or(output.status.to_string(), str::to_owned))))
+}
+
+fn tools() -> Result<&'static Tools, Error> {
+    static TOOLS: OnceLock<Result<Tools, Error>> = OnceLock::new();
+    let find = || {
+        let verilator = run(Command::new("verilator").arg("--version"))?;
+        if verilator.starts_with("Verilator 4.") || verilator.starts_with("Verilator 3.") {
+            return Err(Error::Engine(format!("{verilator} is too old: {CURE}")));
+        }
+        let root = run(Command::new("verilator").args(["--getenv", "VERILATOR_ROOT"]))?;
+        Ok(Tools {
+            verilator,
+            compiler: run(compiler().arg("--version"))?,
+            include: Path::new(&root).join("include"),
+        })
+    };
+    TOOLS.get_or_init(find).as_ref().map_err(Error::clone)
+}
+
+/// Verilator's version, if the engine has all that it needs.
+pub fn version() -> Result<&'static str, Error> {
+    Ok(&tools()?.verilator)
+}
+
+pub(super) fn library(circuit: &str, harness: &str, interface: &str) -> Result<PathBuf, Error> {
+    let tools = tools()?;
+    let compile = |folder: &Path| {
+        let mut command = compiler();
+        command.current_dir(folder).args(CPP_FLAGS.split(' '));
+        command.arg("-I").arg(&tools.include).arg("-I").arg(tools.include.join("vltstd"));
+        command
+    };
+    cached(tools, "so", &[circuit, harness, interface], |folder| {
+        let runtime = cached(tools, "o", &[], |folder| {
+            write(folder, "runtime.cpp", "#include \"verilated.cpp\"\n#include \"verilated_threads.cpp\"\n")?;
+            run(compile(folder).args(["-c", "runtime.cpp", "-o", "product"]))
+        })?;
+        write(folder, "circuit.v", circuit)?;
+        write(folder, "harness.v", harness)?;
+        let sources = ["--Mdir", ".", "harness.v", "circuit.v"];
+        run(Command::new("verilator").current_dir(folder).args(VERILATOR_FLAGS.split(' ')).args(sources))?;
+        let files = fs::read_dir(folder).map_err(|error| cannot_write(folder, error))?;
+        let names = files.flatten().map(|file| file.file_name().to_string_lossy().into_owned());
+        let parts: String = names
+            .filter(|name| name.ends_with(".cpp"))
+            .map(|name| format!("#include \"{name}\"\n"))
+            .collect();
+        write(folder, "model.cpp", &(parts + interface))?;
+        run(compile(folder).args(["-shared", "model.cpp", "-o", "product"]).arg(runtime))
+    })
+}
+
+/// The cache's file for `inputs`. If it is missing, `make` writes it as `product` in a new folder.
+fn cached(
+    tools: &Tools,
+    extension: &str,
+    inputs: &[&str],
+    make: impl FnOnce(&Path) -> Result<String, Error>,
+) -> Result<PathBuf, Error> {
+    let mut hash = Sha256::new();
+    for part in [&tools.verilator, &tools.compiler, VERILATOR_FLAGS, CPP_FLAGS].iter().chain(inputs) {
+        hash.update(part.len().to_le_bytes());
+        hash.update(part);
+    }
+    let cache = crate::cache_folder().join("verilator");
+    let path = cache.join(hex::encode(&hash.finalize()[..16])).with_extension(extension);
+    if path.exists() {
+        return Ok(path);
+    }
+    let failed = |error| cannot_write(&cache, error);
+    fs::create_dir_all(&cache).map_err(failed)?;
+    // Held against other threads and processes, and released even if this one is killed.
+    let lock = File::create(path.with_extension("lock")).map_err(failed)?;
+    lock.lock().map_err(failed)?;
+    if !path.exists() {
+        let folder = tempfile::tempdir_in(&cache).map_err(failed)?;
+        make(folder.path())?;
+        fs::rename(folder.path().join("product"), &path).map_err(failed)?;
+    }
+    Ok(path)
+}
+
+fn write(folder: &Path, name: &str, text: &str) -> Result<(), Error> {
+    fs::write(folder.join(name), text).map_err(|error| cannot_write(folder, error))
+}
+
+fn cannot_write(folder: &Path, error: std::io::Error) -> Error {
+    Error::Engine(format!(
+        "cannot build in {}: {error}; set LUXGATE_CACHE to another folder",
+        folder.display()
+    ))
+}
