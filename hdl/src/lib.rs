@@ -1,1 +1,23 @@
-//! Luxgate's circuits, in rust-hdl.
+//! Luxgate's circuits, in plain rust-hdl. They know no board and do no I/O.
+//!
+//! Each design is a circuit that implements [`Design`], and is built from its own `Config`:
+//!
+//! ```
+//! use luxgate_hdl::display::{Config, Display};
+//! use luxgate_hdl::{Design, Options};
+//!
+//! let mut config = Config::default();
+//! config.corrector = true;
+//! config.set("panel", "fm6126a")?;
+//! let circuit = Display::new(&config)?;
+//! # Ok::<(), luxgate_hdl::ConfigError>(())
+//! ```
+
+mod design;
+mod options;
+
+pub mod common;
+pub mod display;
+
+pub use design::{Design, DesignClock};
+pub use options::{ConfigError, OptionInfo, Options};

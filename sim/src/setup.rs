@@ -123,6 +123,11 @@ impl Setup {
         Self { refuse_collisions: true, ..self }
     }
 
+    /// Writes no waveform when the run fails, as in a test that expects it to.
+    pub fn without_waveforms(self) -> Self {
+        Self { history: History::None, ..self }
+    }
+
     /// The seed.
     pub fn seed(&self) -> u64 {
         self.seed
@@ -141,7 +146,7 @@ impl Setup {
     /// Runs a mutant of the circuit, and writes no waveform when it fails.
     #[doc(hidden)]
     pub fn with_mutation(self, mutation: Mutation) -> Self {
-        Self { mutation: Some(mutation), history: History::None, ..self }
+        Self { mutation: Some(mutation), ..self.without_waveforms() }
     }
 
     /// Keeps the whole stimulus, for [`Bench::recording`](crate::Bench::recording).

@@ -1,0 +1,25 @@
+//! Circuits that any design may use.
+//!
+//! Blocks pass data as a stream of `data`, `valid` and `ready`. An item moves on a clock edge at
+//! which both are high. Once `valid` is high, it and `data` stay until then. A source that cannot
+//! wait has no `ready`, and holds `valid` high for one cycle for each item.
+
+mod bit_timer;
+mod optional;
+mod register;
+mod synchronizer;
+mod uart_receiver;
+mod uart_transmitter;
+
+pub(crate) use optional::Optional;
+pub use register::Register;
+pub use synchronizer::Synchronizer;
+pub use uart_receiver::UartReceiver;
+pub use uart_transmitter::UartTransmitter;
+
+use rust_hdl::prelude::{Bits, Constant};
+
+/// A constant from a number that the design's `Config` has already checked.
+pub(crate) fn constant<const N: usize>(value: impl Into<u64>) -> Constant<Bits<N>> {
+    Constant::new(Bits::from(value.into()))
+}

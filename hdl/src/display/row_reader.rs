@@ -1,0 +1,78 @@
+use rust_hdl::prelude::*;
+
+use crate::common::Register;
+
+/// Paces the scan, and reads each pair of rows one pixel at a time, so no row is ever buffered.
+///
+/// A row is panel cycles 1 to 319, of two clock cycles each. In the last 64, whose low bits are
+/// then the column, it reads the top pixel and the bottom pixel in turn.
+#[derive(LogicBlock)]
+pub(super) struct RowReader {
+    pub clock: Signal<In, Clock>,
+    pub read_row: Signal<Out, Bits<6>>,
+    pub read_column: Signal<Out, Bits<6>>,
+    /// Comes one cycle after its address.
+    pub pixel: Signal<In, Bits<3>>,
+    /// One column: the top pixel in the low bits.
+    pub pair: Signal<Out, Bits<6>>,
+    /// High in every other cycle, 64 times in a row.
+    pub pair_valid: Signal<Out, Bit>,
+    /// High for the first half of panel cycle 3, when the last pair has left the writer.
+    pub row_done: Signal<Out, Bit>,
+    pub cycle: Signal<Out, Bits<9>>,
+    /// The panel cycle, and its half in bit 0.
+    tick: Register<Bits<10>>,
+    address: Register<Bits<5>>,
+    top: Register<Bits<3>>,
+    has_pair: Register<Bit>,
+}
+
+impl Default for RowReader {
+    fn default() -> Self {
+        Self {
+            clock: Signal::default(),
+            read_row: Signal::default(),
+            read_column: Signal::default(),
+            pixel: Signal::default(),
+            pair: Signal::default(),
+            pair_valid: Signal::default(),
+            row_done: Signal::default(),
+            cycle: Signal::default(),
+            // Just before the first column, so that the first row is whole.
+            tick: Register::starting_at(510.into()),
+            address: Register::default(),
+            top: Register::default(),
+            has_pair: Register::default(),
+        }
+    }
+}
+
+impl Logic for RowReader {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, tick, address, top, has_pair);
+        if self.tick.q.val() == 639 {
+            self.tick.d.next = 2.into();
+        } else {
+            self.tick.d.next = self.tick.q.val() + 1;
+        }
+        self.cycle.next = self.tick.q.val().get_bits::<9>(1);
+        self.read_row.next =
+            bit_cast::<6, 5>(self.address.q.val()).replace_bit(5, self.tick.q.val().get_bit(0));
+        self.read_column.next = self.tick.q.val().get_bits::<6>(1);
+
+        self.has_pair.d.next = false;
+        if self.tick.q.val().get_bit(9) & self.tick.q.val().get_bit(0) {
+            self.top.d.next = self.pixel.val();
+            self.has_pair.d.next = true;
+        }
+        self.pair.next = (bit_cast::<6, 3>(self.pixel.val()) << 3) | bit_cast::<6, 3>(self.top.q.val());
+        self.pair_valid.next = self.has_pair.q.val();
+
+        self.row_done.next = false;
+        if self.tick.q.val() == 6 {
+            self.row_done.next = true;
+            self.address.d.next = self.address.q.val() + 1;
+        }
+    }
+}
