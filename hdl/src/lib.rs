@@ -18,6 +18,9 @@ mod options;
 
 pub mod common;
 pub mod display;
+pub mod ledstrip;
+pub mod ring;
+pub mod spectrometer;
 
 pub use design::{Design, DesignClock};
 pub use options::{ConfigError, OptionInfo, Options};

@@ -25,7 +25,7 @@ mod setup;
 
 pub use bench::Bench;
 #[doc(hidden)]
-pub use bench::{Recording, Stimulus};
+pub use bench::Recording;
 #[doc(hidden)]
 pub use engine::verilator::version as verilator_version;
 pub use error::{Error, Failure};

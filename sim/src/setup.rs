@@ -171,7 +171,8 @@ pub struct Trace {
     pub(crate) patterns: Vec<String>,
     pub(crate) from: Time,
     pub(crate) to: Time,
-    pub(crate) layout: Option<PathBuf>,
+    /// The save file, and the name by which it finds the waveform.
+    pub(crate) layout: Option<(PathBuf, PathBuf)>,
 }
 
 impl Trace {
@@ -198,8 +199,9 @@ impl Trace {
         Self { from, to, ..self }
     }
 
-    /// Also writes a GTKWave save file that groups the signals by scope.
-    pub fn with_gtkwave_layout(self, path: impl Into<PathBuf>) -> Self {
-        Self { layout: Some(path.into()), ..self }
+    /// Also writes a GTKWave save file that groups the signals by scope, for a waveform that will
+    /// lie beside it with the file name of `vcd`.
+    pub fn with_gtkwave_layout(self, path: impl Into<PathBuf>, vcd: impl Into<PathBuf>) -> Self {
+        Self { layout: Some((path.into(), vcd.into())), ..self }
     }
 }

@@ -57,11 +57,6 @@ impl Rules {
         std::mem::take(&mut self.violations)
     }
 
-    /// How far a measured time may be wrong.
-    pub(crate) fn tolerance(&self) -> Time {
-        self.tolerance
-    }
-
     /// Checks the time since an event, if there has been one.
     #[inline]
     pub(crate) fn at_least_since(&mut self, now: Time, rule: &'static str, since: Option<Time>, least: Time) {

@@ -2,15 +2,14 @@
 
 use std::path::PathBuf;
 
-use luxgate_netlist::internal::{Direction, Netlist};
+use luxgate_netlist::internal::Netlist;
 
-use super::Bench;
 use super::runner::Runner;
 use super::tracer::Tracer;
 use crate::engine::jit::Jit;
 use crate::engine::{Clock, World};
 use crate::setup::History as Extent;
-use crate::{Error, Setup, Time, Trace};
+use crate::{Setup, Time, Trace};
 
 /// On the jit, the state is saved after this many events and older ones are dropped.
 const CHECKPOINT_EVENTS: usize = 1 << 17;
@@ -20,19 +19,11 @@ const MOST_EVENTS: usize = 1 << 22;
 const DRAWN_CYCLES: u64 = 20_000;
 
 /// A word of the pins that was set.
-#[doc(hidden)]
 #[derive(Clone, Copy)]
-pub struct Stimulus {
+pub(super) struct Stimulus {
     pub time: Time,
     pub word: usize,
     pub value: u64,
-}
-
-/// A whole run, to be played again on another engine.
-#[doc(hidden)]
-pub struct Recording {
-    pub events: Vec<Stimulus>,
-    pub end: Time,
 }
 
 #[derive(Clone)]
@@ -45,7 +36,7 @@ struct Checkpoint {
 
 pub(super) struct History {
     extent: Extent,
-    events: Vec<Stimulus>,
+    pub events: Vec<Stimulus>,
     /// Clocks that were started, each with its time and the number of events before it.
     clocks: Vec<(usize, u64, Clock)>,
     /// The events start at the older, or at power-up.
@@ -141,46 +132,5 @@ impl History {
             runner.set(event.word, event.value, &[])?;
         }
         runner.run(end).map(drop)
-    }
-}
-
-#[doc(hidden)]
-impl<B> Bench<B> {
-    /// The stimulus so far, if the setup was [`recording`](Setup::recording).
-    pub fn recording(&self) -> Recording {
-        Recording { events: self.history.events.clone(), end: self.now() }
-    }
-
-    /// The period of each clock.
-    pub fn periods(&self) -> Vec<Time> {
-        self.runner.world.clocks.iter().map(|clock| Time::ps(clock.period)).collect()
-    }
-
-    /// Plays a recording of this circuit from now to `end`, with nothing watched. Returns a
-    /// checksum of all outputs at each multiple of `interval`.
-    pub fn replay(&mut self, recording: &Recording, end: Time, interval: Time) -> Result<u64, Error> {
-        /// The 64-bit prime of the Fowler-Noll-Vo hash.
-        const PRIME: u64 = 0x100_0000_01b3;
-        self.runner.backend.watch(&[]);
-        self.watched.clear();
-        self.history = History::new(Extent::None);
-        let outputs = self.ports.iter().filter(|port| port.direction != Direction::In);
-        let words: Vec<_> = outputs.flat_map(|port| port.words()).collect();
-        let first = recording.events.partition_point(|event| event.time < self.now());
-        let (mut events, mut checksum) = (recording.events[first..].iter().peekable(), 0u64);
-        while self.now() < end {
-            let stop = end.min(self.now() + interval);
-            while let Some(event) = events.next_if(|event| event.time < stop) {
-                if event.time > self.now() {
-                    self.run_until(event.time)?;
-                }
-                self.set_word(event.word, event.value);
-            }
-            self.run_until(stop)?;
-            checksum = words
-                .iter()
-                .fold(checksum, |sum, &word| (sum ^ self.runner.world.pins[word]).wrapping_mul(PRIME));
-        }
-        Ok(checksum)
     }
 }

@@ -2,6 +2,7 @@
 
 mod history;
 mod ports;
+mod replay;
 mod runner;
 mod tracer;
 
@@ -16,7 +17,7 @@ use crate::engine::{Backend, Fault, World};
 use crate::port::{ClockPort, Input, Output, Port, Scalar};
 use crate::{Engine, Error, Failure, Setup, Time};
 use history::History;
-pub use history::{Recording, Stimulus};
+pub use replay::Recording;
 use runner::{Response, Runner};
 use tracer::Tracer;
 

@@ -39,8 +39,8 @@ impl Tracer {
         }
         let writer = VcdWriter::create(&trace.path, &trace.top, variables)
             .map_err(|e| cannot_write(&trace.path, e))?;
-        if let Some(path) = &trace.layout {
-            let layout = writer.gtkwave_layout(&path.with_extension("vcd"), &trace.top);
+        if let Some((path, vcd)) = &trace.layout {
+            let layout = writer.gtkwave_layout(vcd, &trace.top);
             std::fs::write(path, layout).map_err(|error| cannot_write(path, error))?;
         }
         let ports = ports.iter().map(Port::words).collect();

@@ -43,6 +43,17 @@ impl World {
     pub fn next_edge(&self) -> u64 {
         self.clocks.iter().map(Clock::next_edge).min().unwrap_or(u64::MAX)
     }
+
+    /// Moves to the next edge, and sets the level of each clock that has one there.
+    pub fn take_next_edge(&mut self) {
+        self.now = self.next_edge();
+        for clock in &mut self.clocks {
+            if let Some(level) = clock.next.iter().position(|&time| time == self.now) {
+                clock.next[level] += clock.period;
+                self.pins[clock.pin] = level as u64;
+            }
+        }
+    }
 }
 
 /// A check that failed inside an engine, at the world's present time.

@@ -40,8 +40,7 @@ impl<B: Block> Backend<Circuit<B>> for Reference {
                 return Err("the circuit never settles: it has a combinational loop".into());
             }
         }
-        let mut reader = Reader { ports: self.ports.iter(), pins: &mut world.pins, depth: 0 };
-        circuit.block.accept("top", &mut reader);
+        read_outputs(&circuit.block, &self.ports, &mut world.pins);
         self.settled.clone_from(&world.pins);
         Ok(())
     }
@@ -56,13 +55,7 @@ impl<B: Block> Backend<Circuit<B>> for Reference {
         }
         let before = world.pins.clone();
         while world.next_edge() <= until {
-            world.now = world.next_edge();
-            for clock in &mut world.clocks {
-                if let Some(level) = clock.next.iter().position(|&time| time == world.now) {
-                    clock.next[level] += clock.period;
-                    world.pins[clock.pin] = level as u64;
-                }
-            }
+            world.take_next_edge();
             self.settle(circuit, world)?;
             if self.watched.iter().any(|&word| world.pins[word] != before[word]) {
                 return Ok(true);
@@ -74,6 +67,10 @@ impl<B: Block> Backend<Circuit<B>> for Reference {
 }
 
 /// Copies every output to the pins, whether or not the test has named it.
+pub(crate) fn read_outputs(block: &dyn Block, ports: &[Port], pins: &mut [u64]) {
+    block.accept("top", &mut Reader { ports: ports.iter(), pins, depth: 0 });
+}
+
 struct Reader<'a> {
     ports: std::slice::Iter<'a, Port>,
     pins: &'a mut [u64],

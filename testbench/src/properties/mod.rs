@@ -10,6 +10,9 @@
 //! | `cover_*` | It is high in some run, so the claim is not empty |
 
 pub mod display;
+pub mod ledstrip;
+pub mod ring;
+pub mod spectrometer;
 
 use rust_hdl::prelude::Block;
 

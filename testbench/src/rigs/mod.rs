@@ -1,6 +1,9 @@
 //! Each design wired to its parts. A rig fails its run at the first rule that a part sees broken.
 
 pub mod display;
+pub mod ledstrip;
+pub mod ring;
+pub mod spectrometer;
 
 use luxgate_hdl::Design;
 use luxgate_sim::{Bench, Setup};
@@ -20,6 +23,10 @@ pub trait Rig: Sized {
 
     /// Keeps the design busy for a few million cycles, always in the same way, for `luxgate bench`.
     fn workload(&mut self) -> Result;
+
+    /// Configurations that between them hold all of the design's logic, to be checked, linted and
+    /// mutated.
+    fn configurations() -> Vec<<Self::Circuit as Design>::Config>;
 
     /// What `cargo test` and `luxgate mutate` run.
     fn scenarios() -> Vec<Scenario>;

@@ -4,6 +4,9 @@
 
 pub mod common;
 pub mod display;
+pub mod ledstrip;
+pub mod ring;
+pub mod spectrometer;
 
 use luxgate_sim::Setup;
 

@@ -174,6 +174,12 @@ impl Rig for DisplayRig {
         Ok(())
     }
 
+    fn configurations() -> Vec<Config> {
+        let mut full = Config::default();
+        (full.corrector, full.use_ce, full.panel) = (true, true, display::Panel::Fm6126a);
+        vec![Config::default(), full]
+    }
+
     fn scenarios() -> Vec<Scenario> {
         scenarios::display::all()
     }

@@ -1,0 +1,86 @@
+//! The command line's grammar.
+
+use std::ffi::OsString;
+
+use anyhow::{Result, bail};
+use clap::error::ErrorKind;
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+
+use crate::commands::{bench, export, list, mutate, serve, sim};
+use crate::designs::DESIGNS;
+
+/// Simulates, verifies and exports gateware for things that make or measure light.
+#[derive(Parser)]
+#[command(
+    name = "luxgate",
+    version,
+    after_help = "Example:\n  luxgate sim display\n\nExit status: 0 success, 1 a check failed, 2 bad usage or input."
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// List the designs and boards, or a design's options
+    #[command(after_help = "Example:\n  luxgate list display")]
+    List(list::Args),
+    /// Simulate a design with models of its parts, and draw the result
+    #[command(after_help = "Example:\n  luxgate sim display photo.png --png panel.png")]
+    Sim(sim::Args),
+    /// Write a design's Verilog, alone or with a board's top level and constraints
+    #[command(after_help = "Example:\n  luxgate export display --set corrector=true --out rtl")]
+    Export(export::Args),
+    /// Run a design as a virtual device for real host software
+    #[command(after_help = "Example:\n  luxgate serve display --port panel.sock")]
+    Serve(serve::Args),
+    /// Change a design in small ways, and count the changes that its scenarios notice
+    #[command(after_help = "Example:\n  luxgate mutate display --count 100")]
+    Mutate(mutate::Args),
+    /// Measure how fast each engine runs each design
+    #[command(after_help = "Example:\n  luxgate bench display")]
+    Bench(bench::Args),
+    /// Print a shell's completion script
+    #[command(after_help = "Example:\n  source <(luxgate completions bash)")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+pub fn parse() -> Result<Command> {
+    let matches = Arguments::command().try_get_matches_from(design_first(std::env::args_os().collect()));
+    match matches.and_then(|matches| Arguments::from_arg_matches(&matches)) {
+        Ok(arguments) => Ok(arguments.command),
+        Err(error)
+            if !error.use_stderr() || error.kind() == ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand =>
+        {
+            error.exit()
+        }
+        Err(error) => bail!(one_line(&error)),
+    }
+}
+
+/// Each design is a subcommand of `sim`, since it has flags of its own. This lets them come first.
+fn design_first(mut arguments: Vec<OsString>) -> Vec<OsString> {
+    let is_design =
+        |argument: &OsString| DESIGNS.iter().any(|design| argument.eq_ignore_ascii_case(design.name()));
+    if arguments.get(1).is_some_and(|command| command == "sim")
+        && let Some(position) = arguments.iter().skip(2).position(is_design)
+    {
+        arguments[2..=2 + position].rotate_right(1);
+        arguments[2].make_ascii_lowercase();
+    }
+    arguments
+}
+
+fn one_line(error: &clap::Error) -> String {
+    let text = error.render().to_string();
+    let lines = text
+        .lines()
+        .map(str::trim)
+        .take_while(|line| !line.starts_with("Usage:") && !line.starts_with("For more"));
+    let lines: Vec<_> = lines.filter(|line| !line.is_empty()).collect();
+    format!("{} (see --help)", lines.join(" ").trim_start_matches("error: ").replace(" tip: ", "; "))
+}

@@ -1,0 +1,62 @@
+use anyhow::Result;
+use serde_json::json;
+
+use crate::console::{say, say_json, table};
+use crate::designs::{self, DESIGNS, Entry};
+use crate::files::settings::Settings;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Show this design's options
+    #[arg(value_parser = designs::parser(), ignore_case = true)]
+    design: Option<&'static dyn Entry>,
+    #[command(flatten)]
+    settings: Settings,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    match args.design {
+        Some(design) => options(design, args),
+        None if !args.settings.are_empty() => anyhow::bail!("options belong to a design, so name one"),
+        None => everything(args.json),
+    }
+}
+
+fn everything(as_json: bool) -> Result<()> {
+    let designs: Vec<_> =
+        DESIGNS.iter().map(|design| [design.name(), design.summary()].map(String::from)).collect();
+    if as_json {
+        let objects = |rows: &[[String; 2]]| {
+            Vec::from_iter(rows.iter().map(|[name, summary]| json!({ "name": name, "summary": summary })))
+        };
+        return say_json(&json!({ "designs": objects(&designs) }));
+    }
+    let indented = |rows: &[[String; 2]]| table(rows).replace('\n', "\n  ");
+    say(format_args!("Designs\n  {}", indented(&designs)))
+}
+
+fn options(design: &dyn Entry, args: &Args) -> Result<()> {
+    let (defaults, chosen) =
+        (design.build(&Settings::default())?.options, design.build(&args.settings)?.options);
+    if args.json {
+        let options = defaults.iter().zip(&chosen).map(|(default, option)| {
+            json!({ "key": option.key, "value": option.value, "default": default.value, "allowed": option.allowed, "meaning": option.meaning })
+        });
+        return say_json(
+            &json!({ "name": design.name(), "summary": design.summary(), "options": options.collect::<Vec<_>>() }),
+        );
+    }
+    let header = ["Option", if args.settings.are_empty() { "Default" } else { "Value" }, "Takes", "Meaning"]
+        .map(String::from);
+    let rows =
+        chosen.into_iter().map(|option| [option.key.into(), option.value, option.allowed, option.meaning]);
+    say(format_args!(
+        "{}: {}\n\n{}",
+        design.name(),
+        design.summary(),
+        table([header].into_iter().chain(rows))
+    ))
+}

@@ -1,0 +1,201 @@
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use clap::error::ErrorKind;
+use clap::{ArgMatches, FromArgMatches};
+use image::RgbImage;
+use luxgate_sim::{Engine, Setup, Time, Trace};
+use serde_json::{Map, Value, json};
+
+use crate::console::{self, say, say_json, table};
+use crate::designs::{self, DESIGNS, Entry};
+use crate::drawing;
+use crate::files::Staged;
+use crate::files::settings::Settings;
+
+/// The flags of every design.
+#[derive(clap::Args)]
+struct Common {
+    #[command(flatten)]
+    settings: Settings,
+    /// The engine; several, with commas between, run in lockstep
+    #[arg(long, value_parser = super::engine_parser(), ignore_case = true, value_delimiter = ',', default_value = "jit")]
+    engine: Vec<Engine>,
+    /// The seed of everything random
+    #[arg(long, default_value_t = 0)]
+    seed: u64,
+    /// Save the result as a picture
+    #[arg(long, value_name = "FILE")]
+    png: Option<PathBuf>,
+    /// Save the result as an animation
+    #[arg(long, value_name = "FILE")]
+    gif: Option<PathBuf>,
+    /// Save the pins' waveform, and a GTKWave layout beside it
+    #[arg(long, value_name = "FILE")]
+    vcd: Option<PathBuf>,
+    /// Add the inner signals that match to the waveform, such as 'spi.*'
+    #[arg(long, value_name = "GLOB", requires = "vcd", value_delimiter = ',')]
+    trace: Vec<String>,
+    /// Start the waveform at this time, such as 1.5ms
+    #[arg(long, value_name = "TIME", requires = "vcd")]
+    from: Option<Time>,
+    /// End the waveform at this time
+    #[arg(long, value_name = "TIME", requires = "vcd")]
+    to: Option<Time>,
+    /// Print the summary as JSON, and draw nothing
+    #[arg(long)]
+    json: bool,
+}
+
+/// A design as a subcommand, with the common flags and its own.
+pub struct Args {
+    design: &'static dyn Entry,
+    common: Common,
+    matches: ArgMatches,
+}
+
+impl clap::Args for Args {
+    fn augment_args(command: clap::Command) -> clap::Command {
+        let design = |design: &&dyn Entry| Common::augment_args(design.sim_command()).about(design.summary());
+        let command = command.subcommands(DESIGNS.iter().map(design)).arg_required_else_help(true);
+        command
+            .subcommand_value_name("DESIGN")
+            .subcommand_help_heading("Designs")
+            .allow_external_subcommands(true)
+    }
+
+    fn augment_args_for_update(command: clap::Command) -> clap::Command {
+        Self::augment_args(command)
+    }
+}
+
+impl FromArgMatches for Args {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let (name, matches) = matches.subcommand().unwrap_or(("", matches));
+        let design = designs::named(name).ok_or_else(|| {
+            let names: Vec<_> = DESIGNS.iter().map(|design| design.name()).collect();
+            clap::Error::raw(
+                ErrorKind::InvalidValue,
+                format!("there is no design {name:?}: the designs are {}", names.join(", ")),
+            )
+        })?;
+        Ok(Self { design, common: Common::from_arg_matches(matches)?, matches: matches.clone() })
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|args| *self = args)
+    }
+}
+
+/// What a design's simulation found.
+pub struct Report {
+    /// For the terminal.
+    drawing: String,
+    simulated: Time,
+    lines: Vec<[String; 2]>,
+    json: Map<String, Value>,
+    /// The pictures for `--gif`, each with its duration.
+    pub frames: Vec<(RgbImage, Time)>,
+    /// Which of them `--png` saves.
+    pub still: usize,
+    /// The design's own output files.
+    pub files: Vec<Staged>,
+}
+
+impl Report {
+    pub fn new(drawing: String, simulated: Time) -> Self {
+        Self {
+            drawing,
+            simulated,
+            lines: Vec::new(),
+            json: Map::new(),
+            frames: Vec::new(),
+            still: 0,
+            files: Vec::new(),
+        }
+    }
+
+    /// Adds a figure to both forms of the summary.
+    pub fn add(&mut self, key: &str, value: Value, label: &str, text: String) {
+        self.add_json(key, value);
+        self.lines.push([label.into(), text]);
+    }
+
+    pub fn add_json(&mut self, key: &str, value: Value) {
+        self.json.insert(key.into(), value);
+    }
+}
+
+pub fn run(Args { design, common, matches }: &Args) -> Result<()> {
+    let stage = |path: &Option<PathBuf>| path.as_deref().map(Staged::new).transpose();
+    let (png, gif) = (stage(&common.png)?, stage(&common.gif)?);
+    let mut setup = Setup::lockstep(common.engine.iter().copied()).with_seed(common.seed);
+    let mut files = Vec::new();
+    if let Some(path) = &common.vcd {
+        setup = setup.with_trace(trace(path, design.name(), common, &mut files)?);
+    }
+    let spinner = console::progress("simulating", None);
+    let result = design.run_sim(&common.settings, matches, &setup);
+    drop(spinner);
+    let mut report = match (result, &common.vcd) {
+        // The waveform of a failure is whole, and is what the user needs next.
+        (Err(error), Some(path)) if crate::is_failed_check(&error) => {
+            let message =
+                format!("{error:#}").replace(&*files[0].path().to_string_lossy(), &path.to_string_lossy());
+            Staged::commit_all(files)?;
+            return Err(crate::CheckFailed(message).into());
+        }
+        (result, _) => result?,
+    };
+
+    let still = || {
+        report.frames.get(report.still).map(|(picture, _)| picture).context("this run has no picture to save")
+    };
+    let is_named_gif = common
+        .png
+        .as_ref()
+        .and_then(|path| path.extension())
+        .is_some_and(|end| end.eq_ignore_ascii_case("gif"));
+    for (file, is_gif) in [(png, is_named_gif), (gif, true)] {
+        let Some(file) = file else { continue };
+        let still = still()?;
+        files.push(file.fill(if is_gif { drawing::gif(&report.frames)? } else { drawing::png(still)? })?);
+    }
+    files.append(&mut report.files);
+    Staged::commit_all(files)?;
+
+    let engines = common.engine.iter().map(|engine| engine.name()).collect::<Vec<_>>().join(",");
+    report.add_json("design", json!(design.name()));
+    report.add_json("engine", json!(engines));
+    let simulated = report.simulated;
+    report.add(
+        "simulated_seconds",
+        json!(simulated.as_seconds()),
+        "simulated",
+        format!("{simulated:.3} on {engines}"),
+    );
+    if common.json {
+        say_json(&report.json.into())
+    } else {
+        say(format_args!("{}\n{}", report.drawing, table(&report.lines)))
+    }
+}
+
+/// Stages the waveform, and then its layout, in `files`.
+fn trace(path: &Path, design: &str, common: &Common, files: &mut Vec<Staged>) -> Result<Trace> {
+    let (from, to) = (common.from.unwrap_or_default(), common.to.unwrap_or(Time::NEVER));
+    ensure!(from < to, "--from {from} is not before --to {to}");
+    let vcd = Staged::new(path)?;
+    let mut trace = Trace::new(vcd.path()).named(design).between(from, to);
+    // A layout that the user has saved from GTKWave is worth more than ours.
+    let layout = path.with_extension("gtkw");
+    let is_ours = std::fs::read_to_string(&layout).map_or(!layout.exists(), |text| !text.starts_with("[*]"));
+    let wants_layout = vcd.path() != path && layout != path && is_ours;
+    files.push(vcd);
+    if wants_layout {
+        let layout = Staged::new(&layout)?;
+        trace = trace.with_gtkwave_layout(layout.path(), path);
+        files.push(layout);
+    }
+    Ok(common.trace.iter().fold(trace, |trace, pattern| trace.including(pattern.trim())))
+}

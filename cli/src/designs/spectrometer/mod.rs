@@ -1,0 +1,5 @@
+//! The spectrometer on the command line.
+
+use super::Entry;
+
+pub const ENTRIES: &[&dyn Entry] = &[];

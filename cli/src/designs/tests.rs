@@ -1,0 +1,32 @@
+//! What holds for every design, in every configuration that adds logic.
+
+use std::process::Command;
+
+use super::DESIGNS;
+use crate::files::settings::Settings;
+
+#[test]
+#[ignore = "needs Verilator and Icarus Verilog"]
+fn every_export_is_clean_verilog_2001() {
+    let folder = tempfile::tempdir().unwrap();
+    for design in DESIGNS.iter() {
+        for built in design.builds(&Settings::default()).unwrap() {
+            std::fs::write(
+                folder.path().join("top.v"),
+                luxgate_netlist::to_verilog(&*built.circuit, "top").unwrap(),
+            )
+            .unwrap();
+            for (tool, flags) in [("verilator", ["--lint-only", "-Wall"]), ("iverilog", ["-g2001", "-Wall"])]
+            {
+                let output =
+                    Command::new(tool).args(flags).arg("top.v").current_dir(&folder).output().unwrap();
+                let complaints = String::from_utf8_lossy(&output.stderr);
+                assert!(
+                    output.status.success() && complaints.is_empty(),
+                    "{tool} on {}:\n{complaints}",
+                    design.name()
+                );
+            }
+        }
+    }
+}

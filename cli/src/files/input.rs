@@ -1,0 +1,96 @@
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use anyhow::{Context, Result, bail};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+/// The limit for every file that is read whole.
+const MOST_BYTES: u64 = 64 << 20;
+
+/// The files that this command reads, so that it never writes over one.
+static INPUTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+/// Marks a file as one that must not be overwritten. The functions that read do this themselves.
+pub fn note_input(path: &Path) {
+    INPUTS.lock().unwrap_or_else(PoisonError::into_inner).extend(path.canonicalize());
+}
+
+pub(super) fn is_input(path: &Path) -> bool {
+    path.canonicalize()
+        .is_ok_and(|path| INPUTS.lock().unwrap_or_else(PoisonError::into_inner).contains(&path))
+}
+
+/// A whole file, or standard input for `-`.
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    let context = || format!("cannot read {}", path.display());
+    let (source, size): (Box<dyn Read>, u64) = if path == "-" {
+        (Box::new(std::io::stdin()), 0)
+    } else {
+        let file = File::open(path).with_context(context)?;
+        let size = file.metadata().with_context(context)?.len();
+        note_input(path);
+        (Box::new(file), size)
+    };
+    let mut bytes = Vec::new();
+    if size > MOST_BYTES
+        || source.take(MOST_BYTES + 1).read_to_end(&mut bytes).with_context(context)? as u64 > MOST_BYTES
+    {
+        bail!("{} is larger than the limit of {} MiB", path.display(), MOST_BYTES >> 20);
+    }
+    Ok(bytes)
+}
+
+/// A text file in UTF-8, UTF-16 or Windows-1252, with every kind of line end as `\n` and every
+/// kind of space as a plain one.
+pub fn read_text(path: &Path) -> Result<String> {
+    let text = decode(&read_bytes(path)?);
+    if text.contains('\0') {
+        bail!("{} is not a text file: save it as UTF-8 or UTF-16 text", path.display());
+    }
+    Ok(text)
+}
+
+fn decode(bytes: &[u8]) -> String {
+    // Our formats start with ASCII, so a zero byte there shows UTF-16 that has no mark.
+    let unmarked: &'static Encoding = match bytes {
+        [0, 1..=255, ..] => UTF_16BE,
+        [1..=255, 0, ..] => UTF_16LE,
+        _ if str::from_utf8(bytes).is_ok() => UTF_8,
+        _ => WINDOWS_1252,
+    };
+    let text = unmarked.decode(bytes).0.replace("\r\r\n", "\n").replace("\r\n", "\n");
+    let plain = |character| match character {
+        '\r' | '\u{85}' | '\u{2028}' => Some('\n'),
+        '\u{a0}' | '\u{2007}' | '\u{2009}' | '\u{202f}' => Some(' '),
+        '“' | '”' => Some('"'),
+        '\u{2212}' => Some('-'),
+        // Further marks, zero-width spaces, and the end-of-file character of DOS.
+        '\u{feff}' | '\u{200b}' | '\u{1a}' => None,
+        other => Some(other),
+    };
+    text.chars().filter_map(plain).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::decode;
+
+    #[test]
+    fn every_way_of_saving_gives_the_same_text() {
+        let utf16 =
+            |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
+        let files = [
+            b"a = 1\r\n# \xb5s\r\n".to_vec(),
+            "\u{feff}a\u{a0}= 1\r# µs\r\u{1a}".into(),
+            utf16("\u{feff}a = 1\r\n# µs\r\n", u16::to_le_bytes),
+            utf16("\u{feff}a = 1\n# µs\n", u16::to_be_bytes),
+            utf16("a = 1\n# µs\n", u16::to_le_bytes),
+            utf16("a = 1\n# µs\n", u16::to_be_bytes),
+        ];
+        for file in files {
+            assert_eq!(decode(&file), "a = 1\n# µs\n");
+        }
+    }
+}

@@ -1,0 +1,9 @@
+//! The one place where users' files are read and written.
+
+mod input;
+mod output;
+pub mod picture;
+pub mod settings;
+
+pub use input::{note_input, read_bytes, read_text};
+pub use output::{Staged, write, write_folder};

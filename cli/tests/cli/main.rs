@@ -1,0 +1,8 @@
+//! The `luxgate` command, as its users run it.
+
+mod display;
+mod ledstrip;
+mod ring;
+mod spectrometer;
+mod support;
+mod usage;

@@ -1,0 +1,1 @@
+//! The pulse-ID LED bar.

@@ -1,0 +1,101 @@
+//! Plays one stimulus on several engines, so that `luxgate bench` times the same work on each.
+
+use std::panic::AssertUnwindSafe;
+use std::sync::{Mutex, mpsc};
+
+use luxgate_netlist::internal::{Direction, Port};
+use rust_hdl::prelude::{Block, Sim, Simulation};
+
+use super::Bench;
+use super::history::{History, Stimulus};
+use crate::engine::reference::read_outputs;
+use crate::setup::History as Extent;
+use crate::{Error, Time};
+
+/// The whole stimulus of a run.
+#[doc(hidden)]
+pub struct Recording {
+    events: Vec<Stimulus>,
+    pub end: Time,
+}
+
+fn add_outputs(checksum: u64, ports: &[Port], pins: &[u64]) -> u64 {
+    /// The 64-bit prime of the Fowler-Noll-Vo hash.
+    const PRIME: u64 = 0x100_0000_01b3;
+    let outputs = ports.iter().filter(|port| port.direction != Direction::In);
+    outputs
+        .flat_map(Port::words)
+        .fold(checksum, |sum, word| (sum.rotate_left(5) ^ pins[word]).wrapping_mul(PRIME))
+}
+
+#[doc(hidden)]
+impl<B: Block + Send + 'static> Bench<B> {
+    /// The stimulus so far, if the setup was [`recording`](crate::Setup::recording).
+    pub fn recording(&self) -> Recording {
+        Recording { events: self.history.events.clone(), end: self.now() }
+    }
+
+    /// Plays a recording from now to `end`, with nothing watched. Returns a checksum of all outputs
+    /// after each `interval`.
+    pub fn replay(&mut self, recording: &Recording, end: Time, interval: Time) -> Result<u64, Error> {
+        self.runner.backend.watch(&[]);
+        self.watched.clear();
+        self.history = History::new(Extent::None);
+        let first = recording.events.partition_point(|event| event.time < self.now());
+        let (mut events, mut checksum) = (recording.events[first..].iter().peekable(), 0);
+        while self.now() < end {
+            let stop = end.min(self.now() + interval);
+            while let Some(event) = events.next_if(|event| event.time < stop) {
+                if event.time > self.now() {
+                    self.run_until(event.time)?;
+                }
+                self.set_word(event.word, event.value);
+            }
+            self.run_until(stop)?;
+            checksum = add_outputs(checksum, &self.ports, &self.runner.world.pins);
+        }
+        Ok(checksum)
+    }
+
+    /// The same for a new `circuit` in rust-hdl's own `Simulation`, with one testbench thread.
+    /// The bench lends its ports and clocks, and is of no use afterwards.
+    pub fn replay_in_simulation(
+        &mut self,
+        circuit: B,
+        recording: &Recording,
+        end: Time,
+        interval: Time,
+    ) -> Result<u64, Error> {
+        let events: Vec<_> = recording.events.iter().copied().take_while(|event| event.time < end).collect();
+        let (sender, checksums) = mpsc::channel();
+        let drivers = std::mem::take(&mut self.runner.circuit.drivers);
+        let lent =
+            AssertUnwindSafe(Mutex::new((drivers, self.runner.world.clone(), self.ports.clone(), sender)));
+        let mut simulation = Simulation::new();
+        simulation.add_testbench(move |mut sim: Sim<B>| {
+            let (drivers, world, ports, sender) = &mut *lent.lock().expect("only this thread takes it");
+            let (mut block, mut events, mut checksum) = (sim.init()?, events.iter().peekable(), 0);
+            let mut stop = end.min(interval);
+            loop {
+                drivers.iter().for_each(|drive| drive(&mut block, &world.pins));
+                block = sim.wait(1, block)?;
+                let due = events.peek().map_or(stop, |event| event.time.min(stop));
+                if world.next_edge() <= due.as_ps() {
+                    world.take_next_edge();
+                } else if let Some(event) = events.next_if(|event| event.time < stop) {
+                    world.pins[event.word] = event.value;
+                } else {
+                    read_outputs(&*block, ports, &mut world.pins);
+                    checksum = add_outputs(checksum, ports, &world.pins);
+                    if stop == end {
+                        sender.send(checksum).ok();
+                        return sim.done(block);
+                    }
+                    stop = end.min(stop + interval);
+                }
+            }
+        });
+        let result = simulation.run(Box::new(circuit), u64::MAX);
+        checksums.try_recv().map_err(|_| Error::Engine(format!("rust-hdl's Simulation stopped: {result:?}")))
+    }
+}

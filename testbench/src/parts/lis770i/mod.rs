@@ -1,0 +1,1 @@
+//! The LIS-770i sensor.

@@ -1,0 +1,1 @@
+//! The LTC1864L ADC.

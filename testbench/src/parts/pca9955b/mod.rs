@@ -1,0 +1,1 @@
+//! The PCA9955B LED driver.

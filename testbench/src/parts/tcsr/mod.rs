@@ -1,0 +1,1 @@
+//! A TCSR bus master.

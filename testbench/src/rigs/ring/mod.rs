@@ -1,0 +1,1 @@
+//! The WS2812B ring.
