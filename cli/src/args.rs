@@ -6,7 +6,7 @@ use anyhow::{Result, bail};
 use clap::error::ErrorKind;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use crate::commands::{bench, export, list, mutate, serve, sim};
+use crate::commands::{bench, build, check, doctor, export, flash, list, mutate, prove, serve, sim};
 use crate::designs::DESIGNS;
 
 /// Simulates, verifies and exports gateware for things that make or measure light.
@@ -32,15 +32,30 @@ pub enum Command {
     /// Write a design's Verilog, alone or with a board's top level and constraints
     #[command(after_help = "Example:\n  luxgate export display --set corrector=true --out rtl")]
     Export(export::Args),
+    /// Build a bitstream with the open tools, and report its size and speed
+    #[command(after_help = "Example:\n  luxgate build display --board tang-primer-25k --out build")]
+    Build(build::Args),
+    /// Load a bitstream into a board with openFPGALoader
+    #[command(after_help = "Example:\n  luxgate flash build/display.fs")]
+    Flash(flash::Args),
     /// Run a design as a virtual device for real host software
     #[command(after_help = "Example:\n  luxgate serve display --port panel.sock")]
     Serve(serve::Args),
+    /// Look for latches, loops, unused and undriven signals, and unsafe clock crossings
+    #[command(after_help = "Example:\n  luxgate check ledstrip")]
+    Check(check::Args),
+    /// Prove a design's properties on its exported Verilog
+    #[command(after_help = "Example:\n  luxgate prove display")]
+    Prove(prove::Args),
     /// Change a design in small ways, and count the changes that its scenarios notice
     #[command(after_help = "Example:\n  luxgate mutate display --count 100")]
     Mutate(mutate::Args),
     /// Measure how fast each engine runs each design
     #[command(after_help = "Example:\n  luxgate bench display")]
     Bench(bench::Args),
+    /// Show which outside tools were found, and how to get the rest
+    #[command(after_help = "Example:\n  luxgate doctor --install")]
+    Doctor(doctor::Args),
     /// Print a shell's completion script
     #[command(after_help = "Example:\n  source <(luxgate completions bash)")]
     Completions {

@@ -33,6 +33,11 @@ impl Temporary {
         Ok(Self(path))
     }
 
+    /// A new, empty folder.
+    pub fn folder_in(parent: &Path) -> std::io::Result<Self> {
+        Self::create(|| Ok(tempfile::Builder::new().prefix(".luxgate-").tempdir_in(parent)?.keep()))
+    }
+
     pub fn path(&self) -> &Path {
         &self.0
     }

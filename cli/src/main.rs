@@ -7,6 +7,7 @@ mod console;
 mod designs;
 mod drawing;
 mod files;
+mod parallel;
 mod serve;
 
 use std::process::ExitCode;
@@ -28,6 +29,7 @@ impl std::error::Error for CheckFailed {}
 
 fn is_failed_check(error: &anyhow::Error) -> bool {
     error.is::<CheckFailed>()
+        || matches!(error.downcast_ref(), Some(luxgate_bsp::Error::Failed(_)))
         || matches!(error.downcast_ref(), Some(RigError::Sim(SimError::Failed(_))))
         || matches!(error.downcast_ref(), Some(SimError::Failed(_)))
 }

@@ -36,6 +36,8 @@ pub struct OptionInfo {
     pub key: &'static str,
     /// Its present value, in a form that [`Options::set`] takes.
     pub value: String,
+    /// The same, if it is a number.
+    pub number: Option<u32>,
     /// The values that it takes.
     pub allowed: String,
     /// What it does.
@@ -67,6 +69,10 @@ pub(crate) trait OptionValue: Sized {
     fn parse(text: &str, key: &str, range: &RangeInclusive<u32>) -> Option<Self>;
     fn show(&self, key: &str) -> String;
     fn allowed(key: &str, range: &RangeInclusive<u32>) -> String;
+
+    fn number(&self) -> Option<u32> {
+        None
+    }
 }
 
 impl OptionValue for bool {
@@ -131,6 +137,10 @@ impl OptionValue for u32 {
     fn allowed(key: &str, range: &RangeInclusive<u32>) -> String {
         format!("{} to {}", range.start().show(key), range.end().show(key))
     }
+
+    fn number(&self) -> Option<u32> {
+        Some(*self)
+    }
 }
 
 /// A rate in the largest unit that fits, to the nearest hertz.
@@ -169,6 +179,7 @@ macro_rules! options {
                 vec![$( $crate::OptionInfo {
                     key: stringify!($key),
                     value: self.$key.show(stringify!($key)),
+                    number: self.$key.number(),
                     allowed: <$ty>::allowed(stringify!($key), &[$($range,)? 0..=u32::MAX][0]),
                     meaning: concat!($($doc),+).trim().trim_end_matches('.').into(),
                 }, )+]

@@ -22,6 +22,8 @@
 //! # Ok::<(), luxgate_netlist::Error>(())
 //! ```
 
+#[allow(missing_docs)]
+mod check;
 mod error;
 mod expr;
 #[allow(missing_docs)]
@@ -41,6 +43,7 @@ mod types;
 #[allow(missing_docs)]
 mod verilog;
 
+pub use check::{Check, Finding, Problem};
 pub use error::Error;
 use rust_hdl::prelude::Block;
 
@@ -58,6 +61,7 @@ pub fn to_verilog(block: &dyn Block, top_name: &str) -> Result<String, Error> {
 /// What Luxgate's other crates need. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::check::{Crossing, Passage};
     pub use crate::flat::{
         Binary, Edge, Flat, Graph, Memory, Net, Op, Register, Scope, Word, Write, low_bits,
     };

@@ -1,4 +1,5 @@
 use anyhow::Result;
+use luxgate_bsp::Board;
 use serde_json::json;
 
 use crate::console::{say, say_json, table};
@@ -28,14 +29,18 @@ pub fn run(args: &Args) -> Result<()> {
 fn everything(as_json: bool) -> Result<()> {
     let designs: Vec<_> =
         DESIGNS.iter().map(|design| [design.name(), design.summary()].map(String::from)).collect();
+    let describe = |board: &Board| {
+        [board.name.clone(), format!("{}; for {}", board.summary, board.designs().join(", "))]
+    };
+    let boards: Vec<_> = Board::built_in().iter().map(describe).collect();
     if as_json {
         let objects = |rows: &[[String; 2]]| {
             Vec::from_iter(rows.iter().map(|[name, summary]| json!({ "name": name, "summary": summary })))
         };
-        return say_json(&json!({ "designs": objects(&designs) }));
+        return say_json(&json!({ "designs": objects(&designs), "boards": objects(&boards) }));
     }
     let indented = |rows: &[[String; 2]]| table(rows).replace('\n', "\n  ");
-    say(format_args!("Designs\n  {}", indented(&designs)))
+    say(format_args!("Designs\n  {}\n\nBoards\n  {}", indented(&designs), indented(&boards)))
 }
 
 fn options(design: &dyn Entry, args: &Args) -> Result<()> {

@@ -1,9 +1,14 @@
 //! One module for each command.
 
 pub mod bench;
+pub mod build;
+pub mod check;
+pub mod doctor;
 pub mod export;
+pub mod flash;
 pub mod list;
 pub mod mutate;
+pub mod prove;
 pub mod serve;
 pub mod sim;
 
@@ -20,6 +25,11 @@ pub fn run(command: Command) -> Result<()> {
         Command::List(args) => list::run(&args),
         Command::Sim(args) => sim::run(&args),
         Command::Export(args) => export::run(&args),
+        Command::Build(args) => build::run(&args),
+        Command::Flash(args) => flash::run(&args),
+        Command::Check(args) => check::run(&args),
+        Command::Prove(args) => prove::run(&args),
+        Command::Doctor(args) => doctor::run(&args),
         Command::Serve(args) => serve::run(&args),
         Command::Mutate(args) => mutate::run(&args),
         Command::Bench(args) => bench::run(&args),
@@ -29,6 +39,10 @@ pub fn run(command: Command) -> Result<()> {
             say(String::from_utf8_lossy(&script).trim_end())
         }
     }
+}
+
+fn toolbox() -> luxgate_bsp::Toolbox {
+    luxgate_bsp::Toolbox::new(&luxgate_sim::cache_folder())
 }
 
 fn engine_parser() -> impl TypedValueParser<Value = Engine> {

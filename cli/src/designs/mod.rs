@@ -49,6 +49,11 @@ trait Product: Sync {
         Ok(Vec::new())
     }
 
+    /// For a design that is a sub-block: a circuit with one clock that runs it alone on a board.
+    fn standalone(_config: &Config<Self>) -> Result<Option<Box<dyn Block>>> {
+        Ok(None)
+    }
+
     /// Its own measurements for `bench`.
     fn benchmarks(_config: &Config<Self>) -> Result<Vec<Figure>> {
         Ok(Vec::new())
@@ -58,9 +63,17 @@ trait Product: Sync {
 /// A design built with some options.
 pub struct Built {
     pub circuit: Box<dyn Block>,
+    pub standalone: Option<Box<dyn Block>>,
     pub clocks: Vec<DesignClock>,
     pub options: Vec<OptionInfo>,
     pub companions: Vec<(String, String)>,
+}
+
+impl Built {
+    /// The circuit whose ports are a board's pins.
+    pub fn with_pins(&self) -> &dyn Block {
+        &**self.standalone.as_ref().unwrap_or(&self.circuit)
+    }
 }
 
 /// A [`Product`] with its types hidden.
@@ -81,6 +94,7 @@ pub trait Entry: Sync {
 fn built<P: Product>(config: &Config<P>) -> Result<Built> {
     Ok(Built {
         circuit: Box::new(Circuit::<P>::new(config)?),
+        standalone: P::standalone(config)?,
         clocks: Circuit::<P>::clocks(config),
         options: config.describe(),
         companions: P::companions(config)?,

@@ -2,6 +2,9 @@
 
 use std::process::Command;
 
+use luxgate_sim::Setup;
+use luxgate_testbench::properties::Monitor;
+
 use super::DESIGNS;
 use crate::files::settings::Settings;
 
@@ -28,5 +31,18 @@ fn every_export_is_clean_verilog_2001() {
                 );
             }
         }
+    }
+}
+
+#[test]
+fn every_property_holds_in_random_simulation() {
+    for property in DESIGNS.iter().flat_map(|design| design.properties()) {
+        let setup = Setup::default().with_seed(luxgate_testbench::scenarios::seed());
+        assert!(
+            Monitor::new(&property, &setup).unwrap().is_complete(),
+            "{} lacks an assertion or a cover",
+            property.name
+        );
+        assert_eq!(Monitor::explore(&property, &setup).unwrap().broken, None, "in {}", property.name);
     }
 }

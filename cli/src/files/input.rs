@@ -3,8 +3,9 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow, bail};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use serde::de::DeserializeOwned;
 
 /// The limit for every file that is read whole.
 const MOST_BYTES: u64 = 64 << 20;
@@ -50,6 +51,15 @@ pub fn read_text(path: &Path) -> Result<String> {
         bail!("{} is not a text file: save it as UTF-8 or UTF-16 text", path.display());
     }
     Ok(text)
+}
+
+/// No key or value of ours depends on its case, and TOML itself would refuse `True`.
+pub fn read_toml<T: DeserializeOwned>(path: &Path) -> Result<T> {
+    let text = read_text(path)?.to_lowercase();
+    toml::from_str(&text).map_err(|error| {
+        let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
+        anyhow!("in {}, at line {}: {}", path.display(), before.matches('\n').count() + 1, error.message())
+    })
 }
 
 fn decode(bytes: &[u8]) -> String {

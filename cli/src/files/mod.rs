@@ -1,9 +1,10 @@
 //! The one place where users' files are read and written.
 
+pub mod board;
 mod input;
 mod output;
 pub mod picture;
 pub mod settings;
 
-pub use input::{note_input, read_bytes, read_text};
+pub use input::{note_input, read_bytes, read_text, read_toml};
 pub use output::{Staged, write, write_folder};

@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
+use luxgate_bsp::Board;
 use luxgate_hdl::{Design, Options};
 use toml::Value;
 
-use super::read_text;
+use super::read_toml;
 use crate::designs::DESIGNS;
 
 /// The version of the config file's format. A file that names none has this one.
@@ -20,9 +21,19 @@ pub struct Settings {
     /// Read options from a TOML file
     #[arg(long, value_name = "FILE.toml")]
     config: Option<PathBuf>,
+    /// A board's options, which the others override.
+    #[arg(skip)]
+    from_board: Vec<(String, String)>,
 }
 
 impl Settings {
+    pub fn on(&self, board: &Board, design: &str) -> Self {
+        Self {
+            from_board: board.options(design).map(|(key, value)| (key.clone(), as_text(value))).collect(),
+            ..self.clone()
+        }
+    }
+
     pub fn are_empty(&self) -> bool {
         self.set.is_empty() && self.config.is_none()
     }
@@ -30,6 +41,9 @@ impl Settings {
     /// The options of `D`, which is known to accept them.
     pub fn config<D: Design>(&self) -> Result<D::Config> {
         let mut config = D::Config::default();
+        for (key, value) in &self.from_board {
+            config.set(key, value).context("in the board file")?;
+        }
         if let Some(path) = &self.config {
             for (key, value) in options_in(path, D::NAME)? {
                 config.set(&key, &value).with_context(|| format!("in {}", path.display()))?;
@@ -47,9 +61,7 @@ impl Settings {
 
 /// The options at the top of the file, and then those in the table that is named for `design`.
 fn options_in(path: &Path, design: &str) -> Result<Vec<(String, String)>> {
-    // No key or value depends on its case, and TOML itself would refuse `True`.
-    let text = read_text(path)?.to_lowercase();
-    let table: toml::Table = text.parse().map_err(|error| toml_error(path, &text, &error))?;
+    let table: toml::Table = read_toml(path)?;
     let (mut options, mut own) = (Vec::new(), Vec::new());
     for (key, value) in table {
         match value {
@@ -66,18 +78,9 @@ fn options_in(path: &Path, design: &str) -> Result<Vec<(String, String)>> {
             _ => options.push((key, value)),
         }
     }
-    let as_text = |(key, value): (String, Value)| {
-        (key, value.as_str().map_or_else(|| value.to_string(), str::to_owned))
-    };
-    Ok(options.into_iter().chain(own).map(as_text).collect())
+    Ok(options.into_iter().chain(own).map(|(key, value)| (key, as_text(&value))).collect())
 }
 
-pub fn toml_error(path: &Path, text: &str, error: &toml::de::Error) -> anyhow::Error {
-    let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
-    anyhow::anyhow!(
-        "{} is not valid TOML, at line {}: {}",
-        path.display(),
-        before.matches('\n').count() + 1,
-        error.message()
-    )
+fn as_text(value: &Value) -> String {
+    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
 }

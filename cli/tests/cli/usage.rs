@@ -53,7 +53,7 @@ fn a_config_file_means_the_same_however_it_is_saved() {
 fn a_bad_config_file_is_named_with_the_cause() {
     let folder = Folder::new();
     for (text, cause) in [
-        ("corrector = true\nblanking = \n", "a.toml is not valid TOML, at line 2"),
+        ("corrector = true\nblanking = \n", "in a.toml, at line 2"),
         ("blanking = 99", "in a.toml: option `blanking` cannot be \"99\""),
         ("[options]\nblanking = 3", "[options] is no design"),
         ("format = 2", "this version reads format 1"),

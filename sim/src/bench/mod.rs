@@ -5,6 +5,7 @@ mod ports;
 mod replay;
 mod runner;
 mod tracer;
+mod untyped;
 
 use luxgate_netlist::internal::{Direction, Kind, Netlist, Port as PortLayout, ports_of, word_count};
 use rust_hdl::prelude::Block;

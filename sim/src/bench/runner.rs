@@ -40,17 +40,22 @@ impl<C> Runner<C> {
     fn set_through(&mut self, word: usize, value: u64, watched: &[usize]) -> Result<bool, Fault> {
         let before: Vec<u64> = watched.iter().map(|&word| self.world.pins[word]).collect();
         if self.responses[word] == Response::Edge {
-            let now = self.world.now;
-            let running =
-                std::mem::replace(&mut self.world.clocks, vec![Clock::one_edge(word, value == 1, now)]);
-            let result = self.backend.run(&mut self.circuit, &mut self.world, now);
-            self.world.clocks = running;
-            result?;
+            self.set_clocks(&[(word, value == 1)])?;
         } else {
             self.world.pins[word] = value;
             self.settle()?;
         }
         Ok(watched.iter().map(|&word| self.world.pins[word]).ne(before))
+    }
+
+    /// Gives each of these clocks an edge to its level, all in the present instant.
+    pub fn set_clocks(&mut self, edges: &[(usize, bool)]) -> Result<(), Fault> {
+        let now = self.world.now;
+        let edges = edges.iter().map(|&(pin, level)| Clock::one_edge(pin, level, now)).collect();
+        let running = std::mem::replace(&mut self.world.clocks, edges);
+        let result = self.backend.run(&mut self.circuit, &mut self.world, now);
+        self.world.clocks = running;
+        result.map(drop)
     }
 
     #[inline]

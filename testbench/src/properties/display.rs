@@ -20,7 +20,7 @@ pub fn all() -> Vec<Property> {
             name: "image-pointer",
             claim: "the image pointer stays below 192, and a clock with ALT high resets it",
             harness: || Box::new(ImagePointer::new()),
-            planted_bug: ("spi", "address.d = 1"),
+            planted_bug: ("spi", "address.d = address.q - 1"),
         },
         Property {
             name: "masker-truth-table",

@@ -1,6 +1,6 @@
 //! Properties, each a small monitor circuit around the circuit that it speaks of.
 //!
-//! A harness has one clock, called `clock`, and its other inputs are free in every cycle. Its
+//! A harness's inputs are free in every cycle. If it has several clocks, they are free too. Its
 //! outputs are single bits that are read before each edge:
 //!
 //! | Name | Meaning |
@@ -11,9 +11,11 @@
 
 pub mod display;
 pub mod ledstrip;
+mod monitor;
 pub mod ring;
 pub mod spectrometer;
 
+pub use monitor::Monitor;
 use rust_hdl::prelude::Block;
 
 #[derive(Clone, Copy)]

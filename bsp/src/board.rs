@@ -1,0 +1,176 @@
+//! The board file. `docs/boards.md` gives its format.
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+
+use crate::family::Family;
+use crate::{Result, refuse};
+
+/// The version of the format. A file that names none has this one.
+const FORMAT: u32 = 1;
+
+const BUILT_IN: [&str; 3] = [
+    include_str!("../boards/tang-primer-25k.toml"),
+    include_str!("../boards/evr.toml"),
+    include_str!("../boards/xem7010.toml"),
+];
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Board {
+    format: Option<u32>,
+    #[serde(default)]
+    pub name: String,
+    #[serde(default)]
+    pub summary: String,
+    pub(crate) family: Family,
+    #[serde(default)]
+    pub(crate) part: String,
+    /// openFPGALoader's name for the board.
+    pub(crate) loader: Option<String>,
+    /// The design that goes into this board's firmware as a sub-block, with no pins of its own.
+    pub(crate) drop_in: Option<String>,
+    #[serde(default = "usual_io_standard")]
+    pub(crate) io_standard: String,
+    pub(crate) clock: Option<Oscillator>,
+    #[serde(default)]
+    pub(crate) connectors: BTreeMap<String, Connector>,
+    /// For each configuration function, the balls that must be freed from it to be used.
+    #[serde(default)]
+    pub(crate) dual_purpose: BTreeMap<String, Vec<String>>,
+    /// For each design, the options that the board sets before the user's.
+    #[serde(default)]
+    options: BTreeMap<String, toml::Table>,
+    #[serde(default)]
+    pub(crate) pins: BTreeMap<String, PinMap>,
+}
+
+fn usual_io_standard() -> String {
+    "LVCMOS33".into()
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Oscillator {
+    pub hertz: f64,
+    pub ball: String,
+    /// The other ball of a differential pair.
+    pub negative_ball: Option<String>,
+    pub io_standard: Option<String>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Connector {
+    /// In order; `-` for a pin with no signal.
+    pub balls: Vec<String>,
+    /// The number of the first, where the pins' numbers are known.
+    pub first_pin: Option<u16>,
+    pub io_standard: Option<String>,
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+pub(crate) struct PinMap {
+    #[serde(default)]
+    pub pull_up: Vec<String>,
+    #[serde(default)]
+    pub pull_down: Vec<String>,
+    #[serde(flatten)]
+    pub ports: BTreeMap<String, Balls>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(untagged, expecting = "a port takes a ball, or a list of balls from bit 0 up")]
+pub(crate) enum Balls {
+    One(String),
+    Several(Vec<String>),
+}
+
+impl Balls {
+    pub fn list(&self) -> &[String] {
+        match self {
+            Self::One(ball) => std::slice::from_ref(ball),
+            Self::Several(balls) => balls,
+        }
+    }
+}
+
+/// Names go into Verilog, Tcl and commands, so they may hold only what no tool acts on.
+pub(crate) fn checked_name(what: &str, name: &str, also: &str) -> Result<String> {
+    let name = name.trim().to_uppercase();
+    let is_plain = |c: char| c.is_ascii_alphanumeric() || also.contains(c);
+    if !name.starts_with(|c: char| c.is_ascii_alphanumeric()) || !name.chars().all(is_plain) {
+        refuse!("{name:?} cannot be {what}: use letters and digits");
+    }
+    Ok(name)
+}
+
+impl Board {
+    pub fn built_in() -> Vec<Self> {
+        let parse = |text| toml::from_str::<Self>(text).ok().and_then(|board| board.checked().ok());
+        BUILT_IN.into_iter().map(|text| parse(text).expect("the built-in boards are tested")).collect()
+    }
+
+    /// Refuses what no design could use, and writes each name in its usual case.
+    pub fn checked(mut self) -> Result<Self> {
+        if let Some(format) = self.format.filter(|&format| format != FORMAT) {
+            refuse!("it has format {format}, but this version reads format {FORMAT}");
+        }
+        if self.drop_in.is_some() {
+            return Ok(self);
+        }
+        let Some(clock) = &mut self.clock else { refuse!("it has no [clock] with `hertz` and `ball`") };
+        if !(1e6..=1e9).contains(&clock.hertz) {
+            refuse!("its clock has {} hertz, but must have 1000000 to 1000000000", clock.hertz);
+        }
+        self.part = checked_name("a part", &self.part, "-/")?;
+        self.loader = self
+            .loader
+            .map(|name| checked_name("a loader's board", &name, "_-"))
+            .transpose()?
+            .map(|name| name.to_lowercase());
+        let mut standards = vec![&mut self.io_standard];
+        let mut balls = vec![&mut clock.ball];
+        standards.extend(&mut clock.io_standard);
+        balls.extend(&mut clock.negative_ball);
+        for connector in self.connectors.values_mut() {
+            standards.extend(&mut connector.io_standard);
+            balls.extend(connector.balls.iter_mut().filter(|ball| ball.trim() != "-"));
+        }
+        balls.extend(self.dual_purpose.values_mut().flatten());
+        for standard in standards {
+            *standard = checked_name("an I/O standard", standard, "_")?;
+        }
+        for ball in balls {
+            *ball = checked_name("a ball", ball, "")?;
+        }
+        self.family.check(&self)?;
+        Ok(self)
+    }
+
+    /// The designs that it has a place for.
+    pub fn designs(&self) -> Vec<&str> {
+        self.drop_in.iter().chain(self.pins.keys()).map(String::as_str).collect()
+    }
+
+    pub fn is_drop_in(&self) -> bool {
+        self.drop_in.is_some()
+    }
+
+    /// The options that it sets for `design`.
+    pub fn options(&self, design: &str) -> impl Iterator<Item = (&String, &toml::Value)> {
+        self.options.get(design).into_iter().flatten()
+    }
+
+    /// The connector that `ball` is on, and the way to say where.
+    pub(crate) fn locate(&self, ball: &str) -> Option<(&Connector, String)> {
+        self.connectors.iter().find_map(|(name, connector)| {
+            let index = connector.balls.iter().position(|other| other == ball)?;
+            let place = connector
+                .first_pin
+                .map_or(name.clone(), |first| format!("{name} pin {}", usize::from(first) + index));
+            Some((connector, place))
+        })
+    }
+}

@@ -1,0 +1,135 @@
+//! Proves that a harness's outputs stay as they should, on its exported Verilog.
+//!
+//! SymbiYosys tries induction first. Where that is not enough, ABC's property-directed
+//! reachability searches SymbiYosys's model for the missing invariant, or for a counterexample.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use luxgate_netlist::internal::{Direction, Kind, Netlist};
+
+use crate::tools::{Tool, Toolbox, failure};
+use crate::{Error, Result, read, write};
+
+const INDUCTION_DEPTH: u32 = 4;
+
+#[derive(Clone, Copy)]
+pub enum Goal<'a> {
+    /// Every `assert_*` output is always high.
+    Assertions,
+    /// This output is never high, so that a counterexample shows it high.
+    Never(&'a str),
+}
+
+/// For each step, the value of each bit of an input, by the port's index and the bit's.
+pub type Trace = Vec<BTreeMap<(usize, usize), bool>>;
+
+pub enum Verdict {
+    /// It holds for all time, by this method.
+    Proved(&'static str),
+    /// It holds for so many steps, and the time ran out.
+    Bounded(u32),
+    Refuted(Trace),
+}
+
+/// The checks around the harness, whose inputs become `p0`, `p1` and so on.
+fn wrapper(netlist: &Netlist, names: &[String], goal: Goal) -> String {
+    let (mut inputs, mut body, mut connections) = (Vec::new(), String::new(), Vec::new());
+    for (index, (port, name)) in netlist.flat.ports.iter().zip(names).enumerate() {
+        let declaration = format!("wire [{}:0] p{index}", port.ty.width - 1);
+        connections.push(format!(".{name}(p{index})"));
+        if port.direction == Direction::In {
+            inputs.push(format!("input {declaration}"));
+            continue;
+        }
+        body += &format!("    {declaration};\n");
+        body += &match goal {
+            _ if port.path.starts_with("assume_") => format!("    always @* assume (p{index});\n"),
+            Goal::Assertions if port.path.starts_with("assert_") => {
+                format!("    always @* assert (p{index});\n")
+            }
+            Goal::Never(output) if port.path == output => format!("    always @* assert (!p{index});\n"),
+            _ => String::new(),
+        };
+    }
+    format!(
+        "module formal ({});\n{body}    harness harness ({});\nendmodule\n",
+        inputs.join(", "),
+        connections.join(", ")
+    )
+}
+
+/// With one clock, a step is a cycle. With more, each is a free input and a step is any change.
+pub fn solve(tools: &Toolbox, folder: &Path, netlist: &Netlist, goal: Goal, seconds: u32) -> Result<Verdict> {
+    let source = netlist.verilog("harness")?;
+    let clocks = netlist.flat.ports.iter().filter(|port| port.ty.kind == Kind::Clock).count();
+    let job = format!(
+        "[options]\nmode prove\ndepth {INDUCTION_DEPTH}\nmulticlock {}\nmake_model aig\nvcd off\n\n[engines]\nsmtbmc yices\n\n\
+         [script]\nread -formal harness.v formal.v\nprep -top formal\n\n[files]\nharness.v\nformal.v\n",
+        if clocks > 1 { "on" } else { "off" },
+    );
+    write(&folder.join("harness.v"), &source.text)?;
+    write(&folder.join("formal.v"), &wrapper(netlist, &source.ports, goal))?;
+    write(&folder.join("job.sby"), &job)?;
+    tools.find(Tool::Yices)?;
+    let mut arguments = vec!["-f".to_owned(), "job.sby".to_owned()];
+    for (flag, tool) in [("--yosys", Tool::Yosys), ("--smtbmc", Tool::Smtbmc), ("--witness", Tool::Witness)] {
+        // SymbiYosys puts these into shell commands as they are.
+        arguments.extend([
+            flag.into(),
+            format!("'{}'", tools.find(tool)?.path.to_string_lossy().replace('\'', r"'\''")),
+        ]);
+    }
+    let (_, log) =
+        tools.attempt(Tool::Sby, folder, &Vec::from_iter(arguments.iter().map(String::as_str)), "sby.log")?;
+    match read(&folder.join("job/status")).unwrap_or_default().split(' ').next() {
+        Some("PASS") => Ok(Verdict::Proved("induction")),
+        Some("FAIL" | "UNKNOWN") => reachability(tools, folder, seconds),
+        _ => Err(failure("SymbiYosys", &log, "sby.log")),
+    }
+}
+
+/// YoWASP has no ABC of its own for SymbiYosys to call, so this runs the one inside Yosys, by
+/// giving its `abc` command one gate and a script that ignores it. Yosys then complains.
+fn reachability(tools: &Toolbox, folder: &Path, seconds: u32) -> Result<Verdict> {
+    let script = format!(
+        "read_aiger job/model/design_aiger.aig; fold; strash; pdr -T {seconds}; write_status verdict\n"
+    );
+    write(&folder.join("pdr.abc"), &script)?;
+    write(&folder.join("gate.v"), "module gate (input a, b, output y); assign y = a & b; endmodule\n")?;
+    write(&folder.join("verdict"), "")?;
+    let (_, log) = tools.attempt(
+        Tool::Yosys,
+        folder,
+        &["-q", "-p", "read_verilog gate.v; techmap; abc -script pdr.abc"],
+        "pdr.log",
+    )?;
+    let verdict = read(&folder.join("verdict"))?;
+    let mut lines = verdict.lines();
+    match Vec::from_iter(lines.next().unwrap_or_default().split(' '))[..] {
+        ["snl_UNSAT", ..] => Ok(Verdict::Proved("reachability")),
+        ["snl_UNK", depth, ..] => Ok(Verdict::Bounded(depth.parse().unwrap_or(0).max(INDUCTION_DEPTH))),
+        ["snl_SAT", ..] => {
+            let map = read(&folder.join("job/model/design_aiger.ywa"))?;
+            let trace = lines.nth(1).and_then(|bits| trace(&map, bits));
+            trace
+                .map(Verdict::Refuted)
+                .ok_or_else(|| Error::Failed("ABC's counterexample cannot be read".into()))
+        }
+        _ => Err(failure("ABC", &log, "pdr.log")),
+    }
+}
+
+/// `bits` holds every input of the model, for one step after another.
+fn trace(map: &str, bits: &str) -> Option<Trace> {
+    let map: serde_json::Value = serde_json::from_str(map).ok()?;
+    let count = map["input_count"].as_u64().filter(|&count| count > 0)? as usize;
+    let input = |entry: &serde_json::Value| {
+        let port: usize = entry["path"][0].as_str()?.strip_prefix("\\p")?.parse().ok()?;
+        Some((entry["input"].as_u64()? as usize, (port, entry["offset"].as_u64()? as usize)))
+    };
+    let inputs: Vec<_> = map["inputs"].as_array()?.iter().filter_map(input).collect();
+    let step =
+        |levels: &[u8]| inputs.iter().map(|&(index, bit)| (bit, levels.get(index) == Some(&b'1'))).collect();
+    Some(bits.as_bytes().chunks(count).map(step).collect())
+}

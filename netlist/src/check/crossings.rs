@@ -1,0 +1,186 @@
+//! Finds each value that enters a clock domain from outside it, and how.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rustc_hash::FxHashMap;
+
+use super::{Finding, Problem};
+use crate::error::{Error, shown_path};
+use crate::flat::{Binary, Flat, Op, Word};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Passage {
+    Synchronizer,
+    Handshake,
+    /// Logic can glitch, and the synchroniser may catch the glitch.
+    LogicBeforeSynchronizer,
+    Unprotected,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Crossing {
+    /// The path of a register or an input.
+    pub from: String,
+    /// `None` for an asynchronous input.
+    pub from_clock: Option<String>,
+    /// The path of a register or a RAM.
+    pub to: String,
+    pub to_clock: String,
+    pub passage: Passage,
+}
+
+impl Crossing {
+    pub(super) fn finding(&self) -> Option<Finding> {
+        let Self { from, to, to_clock, .. } = self;
+        let how = match self.passage {
+            Passage::Synchronizer | Passage::Handshake => return None,
+            Passage::LogicBeforeSynchronizer => "through logic, which can glitch: register it first",
+            Passage::Unprotected => "without a synchroniser: add one, or a handshake for several bits",
+        };
+        let origin = self.from_clock.as_ref().map_or("asynchronous".into(), |clock| format!("on `{clock}`"));
+        let message = format!("`{from}` ({origin}) reaches `{to}` (on `{to_clock}`) {how}");
+        Some(Finding { problem: Problem::Crossing, path: to.clone(), message })
+    }
+}
+
+/// A clock's word in the pins, or `None` for no clock at all.
+type Domain = Option<usize>;
+
+/// For a value: each register or input of another domain that it is made from, and whether it is
+/// only read under a handshake.
+type Sources = BTreeMap<Word, bool>;
+
+struct Finder<'a> {
+    flat: &'a Flat,
+    /// The domain of each word of the pins that has been named.
+    inputs: FxHashMap<usize, Domain>,
+}
+
+pub(super) fn find(flat: &Flat, inputs: &[(String, Option<String>)]) -> Result<Vec<Crossing>, Error> {
+    let port = |name: &String| {
+        let missing =
+            || Error::Unsupported { path: "top".into(), reason: format!("there is no port `{name}`") };
+        flat.ports.iter().find(|port| port.path == *name).ok_or_else(missing)
+    };
+    let mut finder = Finder { flat, inputs: FxHashMap::default() };
+    for (input, clock) in inputs {
+        let (input, domain) = (port(input)?, clock.as_ref().map(port).transpose()?.map(|clock| clock.word));
+        finder.inputs.extend((input.drive_word..input.words().end).map(|pin| (pin, domain)));
+    }
+    let clocks: BTreeSet<_> = flat.edges().iter().map(|edge| edge.pin).collect();
+    let crossings: BTreeSet<_> = clocks.into_iter().flat_map(|clock| finder.entering(clock)).collect();
+    Ok(crossings.into_iter().collect())
+}
+
+impl Finder<'_> {
+    /// The domain of a register or a named input.
+    fn domain(&self, word: Word) -> Option<Domain> {
+        match self.flat.graph.op(word) {
+            Op::Register(index) => self.flat.registers[index].clock.map(|edge| Some(edge.pin)),
+            Op::Input(pin) => self.inputs.get(&pin).copied(),
+            _ => None,
+        }
+    }
+
+    fn port(&self, pin: usize) -> String {
+        let port = self.flat.ports.iter().find(|port| (port.drive_word..port.words().end).contains(&pin));
+        port.map(|port| port.path.clone()).unwrap_or_default()
+    }
+
+    /// The register or input of which `word` is one bit, perhaps inverted.
+    fn bit_of(&self, word: Word) -> Word {
+        match self.flat.graph.op(word) {
+            Op::Binary(Binary::And | Binary::Shr | Binary::Xor, inner, fixed)
+                if self.flat.graph.value(fixed).is_some() =>
+            {
+                self.bit_of(inner)
+            }
+            _ => word,
+        }
+    }
+
+    /// For each register on `clock`, the domains whose synchronised bits it holds or follows at once.
+    fn handshakes(&self, clock: usize, first_stages: &[usize]) -> FxHashMap<Word, BTreeSet<Domain>> {
+        let Flat { graph, registers, scopes, .. } = self.flat;
+        let mut stages = FxHashMap::default();
+        for first in first_stages.iter().map(|&index| &registers[index]) {
+            let Some(Some(source)) = self.domain(self.bit_of(first.next)) else { continue };
+            let chain =
+                registers.iter().filter(|other| scopes[other.scope].parent == scopes[first.scope].parent);
+            stages.extend(chain.map(|stage| (stage.value, Some(source))));
+        }
+        let own = registers.iter().filter(|register| register.clock.is_some_and(|edge| edge.pin == clock));
+        let heard = |roots: [Word; 2]| {
+            graph.cone(roots).iter().filter_map(|word| stages.get(word).copied()).collect()
+        };
+        own.map(|register| (register.value, heard([register.value, register.next]))).collect()
+    }
+
+    fn entering(&self, clock: usize) -> Vec<Crossing> {
+        let Flat { graph, registers, memories, scopes, .. } = self.flat;
+        let first_stages = self.flat.synchronizers();
+        let mut sinks: Vec<(usize, Word, bool)> = Vec::new();
+        for (index, register) in
+            registers.iter().enumerate().filter(|(_, r)| r.clock.is_some_and(|edge| edge.pin == clock))
+        {
+            sinks.push((register.scope, register.next, first_stages.contains(&index)));
+        }
+        for memory in memories {
+            let write = memory.write.filter(|write| write.clock.pin == clock);
+            sinks.extend(
+                write
+                    .iter()
+                    .flat_map(|w| [w.enable, w.address, w.data])
+                    .map(|word| (memory.scope, word, false)),
+            );
+        }
+
+        let mut heard = self.handshakes(clock, &first_stages);
+        let mut sources: FxHashMap<Word, Sources> = FxHashMap::default();
+        for word in graph.cone(sinks.iter().map(|&(_, word, _)| word)) {
+            let (op, mut found) = (graph.op(word), Sources::new());
+            if self.domain(word).is_some_and(|domain| domain != Some(clock)) {
+                found.insert(word, false);
+            }
+            let guard = match op {
+                Op::Mux(select, ..) => Some(select),
+                _ => None,
+            };
+            for operand in op.operands() {
+                let guards = guard.filter(|&select| select != operand).and_then(|select| heard.get(&select));
+                for (&source, &is_safe) in &sources[&operand] {
+                    let is_guarded = guards
+                        .zip(self.domain(source))
+                        .is_some_and(|(guards, domain)| guards.contains(&domain));
+                    *found.entry(source).or_insert(true) &= is_safe || is_guarded;
+                }
+            }
+            let domains: Vec<_> =
+                op.operands().filter_map(|operand| heard.get(&operand)).flatten().copied().collect();
+            heard.entry(word).or_default().extend(domains);
+            sources.insert(word, found);
+        }
+
+        let crossing = |&(scope, word, is_first_stage): &(usize, Word, bool),
+                        (&source, &is_guarded): (&Word, &bool)| Crossing {
+            from: match graph.op(source) {
+                Op::Register(index) => shown_path(&scopes[registers[index].scope].path),
+                Op::Input(pin) => self.port(pin),
+                _ => String::new(),
+            },
+            from_clock: self.domain(source).flatten().map(|pin| self.port(pin)),
+            to: shown_path(&scopes[scope].path),
+            to_clock: self.port(clock),
+            passage: match (is_first_stage, is_guarded) {
+                (true, _) if self.bit_of(word) == source => Passage::Synchronizer,
+                (true, _) => Passage::LogicBeforeSynchronizer,
+                (false, true) => Passage::Handshake,
+                (false, false) => Passage::Unprotected,
+            },
+        };
+        sinks
+            .iter()
+            .flat_map(|sink| sources[&sink.1].iter().map(move |source| crossing(sink, source)))
+            .collect()
+    }
+}

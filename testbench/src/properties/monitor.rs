@@ -1,0 +1,173 @@
+//! Runs a property's harness in simulation, on random inputs or on a prover's counterexample.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use luxgate_netlist::internal::{Direction, Kind, Port, low_bits};
+use luxgate_sim::{Bench, Setup, Time};
+use rand::Rng;
+use rand::seq::SliceRandom;
+use rust_hdl::prelude::{Block, Logic, Probe};
+
+use super::Property;
+use crate::Result;
+
+const HALF_STEP: Time = Time::ns(5);
+const RUNS: usize = 40;
+const STEPS_PER_RUN: usize = 25_000;
+/// How often new inputs are drawn for one step before a run is given up.
+const TRIES: usize = 50;
+
+struct Harness(Box<dyn Block + Send>);
+
+impl Logic for Harness {
+    fn update(&mut self) {}
+}
+
+impl Block for Harness {
+    fn connect_all(&mut self) {
+        self.0.connect_all();
+    }
+
+    fn update_all(&mut self) {
+        self.0.update_all();
+    }
+
+    fn has_changed(&self) -> bool {
+        self.0.has_changed()
+    }
+
+    fn accept(&self, name: &str, probe: &mut dyn Probe) {
+        self.0.accept(name, probe);
+    }
+}
+
+pub struct Monitor {
+    bench: Bench<Harness>,
+    ports: Vec<Port>,
+    clocks: Vec<usize>,
+    /// The word and the name of each output, by its prefix.
+    assumptions: Vec<(usize, String)>,
+    assertions: Vec<(usize, String)>,
+    covers: Vec<(usize, String)>,
+}
+
+/// What random runs found.
+pub struct Exploration {
+    /// The covers that were never high.
+    pub unreached: BTreeSet<String>,
+    /// The first assertion that was low.
+    pub broken: Option<String>,
+}
+
+impl Monitor {
+    pub fn new(property: &Property, setup: &Setup) -> Result<Self> {
+        let bench = Bench::new(Harness((property.harness)()), &setup.clone().without_waveforms())?;
+        let ports = bench.layout().to_vec();
+        let named = |prefix| {
+            ports
+                .iter()
+                .filter(|port| port.path.starts_with(prefix))
+                .map(|port| (port.word, port.path.clone()))
+                .collect()
+        };
+        let clocks = ports.iter().filter(|port| port.ty.kind == Kind::Clock).map(|port| port.word).collect();
+        Ok(Self {
+            assumptions: named("assume_"),
+            assertions: named("assert_"),
+            covers: named("cover_"),
+            clocks,
+            bench,
+            ports,
+        })
+    }
+
+    /// Whether it has both an assertion and a cover.
+    pub fn is_complete(&self) -> bool {
+        !self.assertions.is_empty() && !self.covers.is_empty()
+    }
+
+    fn first_low<'a>(&self, outputs: &'a [(usize, String)]) -> Option<&'a String> {
+        outputs.iter().find(|(word, _)| self.bench.pin(*word) == 0).map(|(_, name)| name)
+    }
+
+    /// Moves the clocks before a step's inputs are set: one clock by a cycle, or several to `levels`.
+    fn advance(&mut self, mut level: impl FnMut(usize) -> bool) -> Result {
+        self.bench.run_for(HALF_STEP)?;
+        if let [only] = self.clocks[..] {
+            self.bench.set_clock_pins([(only, false)])?;
+            self.bench.run_for(HALF_STEP)?;
+            return Ok(self.bench.set_clock_pins([(only, true)])?);
+        }
+        Ok(self.bench.set_clock_pins(self.clocks.iter().map(|&word| (word, level(word))))?)
+    }
+
+    /// Plays steps that give input bits by port and bit. Returns the first assertion that is low.
+    pub fn replay(mut self, steps: &[BTreeMap<(usize, usize), bool>]) -> Result<Option<String>> {
+        let mut started = vec![false; self.ports.last().map_or(0, |port| port.words().end)];
+        for (index, step) in steps.iter().enumerate() {
+            let mut words: BTreeMap<usize, u64> = BTreeMap::new();
+            for (&(port, bit), &level) in step {
+                *words.entry(self.ports[port].word + bit / 64).or_default() |= u64::from(level) << (bit % 64);
+            }
+            // To the prover, a clock that starts high has not risen.
+            words.iter().for_each(|(&word, &value)| started[word] |= value == 0);
+            if index > 0 {
+                self.advance(|word| started[word] && words.get(&word) == Some(&1))?;
+            }
+            words
+                .into_iter()
+                .filter(|(word, _)| !self.clocks.contains(word))
+                .for_each(|(word, value)| self.bench.set_pin(word, value));
+            if let Some(name) = self.first_low(&self.assertions).cloned() {
+                self.bench.run_for(HALF_STEP)?;
+                self.bench.finish()?;
+                return Ok(Some(name));
+            }
+        }
+        Ok(None)
+    }
+
+    /// One run, in which each input has its own rates of rising and of falling.
+    fn wander(&mut self, rng: &mut impl Rng, found: &mut Exploration) -> Result {
+        let inputs =
+            self.ports.iter().filter(|port| port.direction == Direction::In && port.ty.kind != Kind::Clock);
+        let words = inputs.flat_map(|port| {
+            port.words().map(|word| (word, low_bits(port.ty.width - 64 * (word - port.word))))
+        });
+        let mut rates = || [(); 2].map(|()| *[1.0, 0.5, 0.5, 0.05, 0.002].choose(rng).unwrap_or(&1.0));
+        let words: Vec<_> = words.map(|(word, mask)| (word, mask, rates())).collect();
+        for _ in 0..STEPS_PER_RUN {
+            let is_allowed = (0..TRIES).any(|attempt| {
+                for &(word, mask, rates) in &words {
+                    if rng.gen_bool(if attempt == 0 { rates[self.bench.pin(word) as usize % 2] } else { 0.5 })
+                    {
+                        self.bench.set_pin(word, rng.next_u64() & mask);
+                    }
+                }
+                self.first_low(&self.assumptions).is_none()
+            });
+            found.broken = self.first_low(&self.assertions).filter(|_| is_allowed).cloned();
+            if !is_allowed || found.broken.is_some() {
+                break;
+            }
+            for (_, name) in self.covers.iter().filter(|(word, _)| self.bench.pin(*word) == 1) {
+                found.unreached.remove(name);
+            }
+            self.advance(|_| rng.r#gen())?;
+        }
+        Ok(())
+    }
+
+    /// Random runs that keep to the assumptions, until every cover has been reached.
+    pub fn explore(property: &Property, setup: &Setup) -> Result<Exploration> {
+        let unreached = Self::new(property, setup)?.covers.into_iter().map(|(_, name)| name).collect();
+        let (mut found, mut rng) = (Exploration { unreached, broken: None }, setup.rng());
+        for run in 0..RUNS {
+            Self::new(property, setup)?.wander(&mut rng, &mut found)?;
+            if found.broken.is_some() || found.unreached.is_empty() && run >= RUNS / 10 {
+                break;
+            }
+        }
+        Ok(found)
+    }
+}
