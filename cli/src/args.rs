@@ -6,7 +6,7 @@ use anyhow::{Result, bail};
 use clap::error::ErrorKind;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use crate::commands::{bench, build, check, doctor, export, flash, list, mutate, prove, serve, sim};
+use crate::commands::{bench, build, check, doctor, export, flash, list, mutate, prove, serve, sim, waves};
 use crate::designs::DESIGNS;
 
 /// Simulates, verifies and exports gateware for things that make or measure light.
@@ -41,6 +41,9 @@ pub enum Command {
     /// Run a design as a virtual device for real host software
     #[command(after_help = "Example:\n  luxgate serve display --port panel.sock")]
     Serve(serve::Args),
+    /// Inspect, compare and decode waveforms from any simulator or logic analyser
+    #[command(subcommand, after_help = "Example:\n  luxgate waves show run.vcd --to 20us")]
+    Waves(waves::Command),
     /// Look for latches, loops, unused and undriven signals, and unsafe clock crossings
     #[command(after_help = "Example:\n  luxgate check ledstrip")]
     Check(check::Args),

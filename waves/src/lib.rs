@@ -1,9 +1,19 @@
 //! Writes, reads, queries, compares and draws waveforms.
+//!
+//! Only [`Time`] is meant for other programs. The rest serves the bench and `luxgate waves`.
 
-mod time;
-#[allow(missing_docs)]
-mod writer;
-
-pub use time::{ParseTimeError, Time};
 #[doc(hidden)]
-pub use writer::{Form, Variable, VcdWriter};
+pub mod diff;
+#[doc(hidden)]
+pub mod draw;
+#[doc(hidden)]
+pub mod read;
+#[doc(hidden)]
+pub mod stats;
+mod time;
+#[doc(hidden)]
+pub mod writer;
+
+#[doc(hidden)]
+pub use time::Moment;
+pub use time::{ParseTimeError, Time};

@@ -16,7 +16,12 @@ use std::str::FromStr;
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Time(u64);
 
-const UNITS: [(&str, u32); 5] = [("s", 12), ("ms", 9), ("us", 6), ("ns", 3), ("ps", 0)];
+/// A time in a waveform file, in femtoseconds, which VHDL simulators count in.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Moment(pub u128);
+
+/// Each unit, and its digits in femtoseconds.
+const UNITS: [(&str, u32); 6] = [("s", 15), ("ms", 12), ("us", 9), ("ns", 6), ("ps", 3), ("fs", 0)];
 
 impl Time {
     /// The start of a run.
@@ -112,17 +117,49 @@ impl Div for Time {
     }
 }
 
+impl Moment {
+    /// Later than any file.
+    pub const END: Self = Self(u128::MAX);
+
+    /// The number of seconds.
+    pub fn as_seconds(self) -> f64 {
+        self.0 as f64 / 1e15
+    }
+
+    /// The same in whole picoseconds, unless it is beyond [`Time::NEVER`].
+    pub fn as_time(self) -> Option<Time> {
+        u64::try_from(self.0 / 1000).ok().map(Time).filter(|time| *time <= Time::NEVER)
+    }
+}
+
+impl From<Time> for Moment {
+    fn from(time: Time) -> Self {
+        Self(u128::from(time.0) * 1000)
+    }
+}
+
+impl fmt::Display for Moment {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let &(unit, digits) =
+            UNITS.iter().find(|(_, digits)| self.0 >= 10u128.pow(*digits)).unwrap_or(&UNITS[0]);
+        let decimals = f.precision().map_or(digits, |most| digits.min(most as u32));
+        let step = 10u128.pow(digits - decimals);
+        let (rounded, scale) = (self.0.saturating_add(step / 2) / step, 10u128.pow(decimals));
+        let number = format!("{}.{:02$}", rounded / scale, rounded % scale, decimals as usize);
+        f.pad_integral(true, "", &format!("{} {unit}", number.trim_end_matches('0').trim_end_matches('.')))
+    }
+}
+
+impl fmt::Debug for Moment {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
 /// Exact, in the largest unit that fits. A precision such as `{:.3}` limits the decimals.
 impl fmt::Display for Time {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let fits = |(_, digits): &&(&str, u32)| self.0 >= 10u64.pow(*digits);
-        let &(unit, digits) = UNITS.iter().find(fits).unwrap_or(&UNITS[0]);
-        let decimals = f.precision().map_or(digits, |most| digits.min(most as u32));
-        let step = 10u64.pow(digits - decimals);
-        let (rounded, scale) = (self.0.saturating_add(step / 2) / step, 10u64.pow(decimals));
-        let number = format!("{}.{:02$}", rounded / scale, rounded % scale, decimals as usize);
-        let text = format!("{} {unit}", number.trim_end_matches('0').trim_end_matches('.'));
-        f.pad_integral(true, "", &text)
+        fmt::Display::fmt(&Moment::from(*self), f)
     }
 }
 
@@ -134,28 +171,40 @@ impl fmt::Debug for Time {
 
 /// Text that is not a time.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0:?} is not a time: give a number and one of s, ms, us, ns or ps, such as 1.5ms, up to 53 days")]
+#[error("{0:?} is not a time in range: give a number and one of s, ms, us, ns, ps or fs, such as 1.5ms")]
 pub struct ParseTimeError(String);
+
+impl FromStr for Moment {
+    type Err = ParseTimeError;
+
+    fn from_str(text: &str) -> Result<Self, ParseTimeError> {
+        let plain = text.trim().to_lowercase().replace(['µ', 'μ'], "u");
+        let (number, unit) = plain.split_at(plain.trim_end_matches(char::is_alphabetic).len());
+        let unit = if plain == "0" { "s" } else { unit.strip_suffix("ec").unwrap_or(unit) };
+        let digits = UNITS.iter().find(|(name, _)| *name == unit).map(|(_, digits)| *digits);
+        digits
+            .and_then(|digits| scaled(number.trim(), 10u128.pow(digits)))
+            .map(Self)
+            .ok_or_else(|| ParseTimeError(text.into()))
+    }
+}
 
 impl FromStr for Time {
     type Err = ParseTimeError;
 
     fn from_str(text: &str) -> Result<Self, ParseTimeError> {
-        parse(&text.trim().to_lowercase().replace(['µ', 'μ'], "u")).ok_or_else(|| ParseTimeError(text.into()))
+        text.parse::<Moment>()?.as_time().ok_or_else(|| ParseTimeError(text.into()))
     }
 }
 
-/// In integers, since a float cannot hold every picosecond of a long run.
-fn parse(text: &str) -> Option<Time> {
-    if text == "0" {
-        return Some(Time::ZERO);
-    }
-    let (number, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit() && c != '.')?);
-    let &(_, digits) = UNITS.iter().find(|(name, _)| *name == unit.trim())?;
+/// A decimal number times `unit`. In integers, since a float cannot hold every step of a long run.
+pub(crate) fn scaled(number: &str, unit: u128) -> Option<u128> {
+    let (number, exponent) = number.split_once(['e', 'E']).unwrap_or((number, "0"));
     let (whole, fraction) = number.split_once('.').unwrap_or((number, ""));
-    let mantissa: u128 = format!("{whole}{fraction}").parse().ok()?;
-    let ps = mantissa.checked_mul(10u128.pow(digits))? / 10u128.checked_pow(fraction.len() as u32)?;
-    u64::try_from(ps).ok().map(Time).filter(|time| *time <= Time::NEVER)
+    let product = format!("{whole}{fraction}").parse::<u128>().ok()?.checked_mul(unit)?;
+    let shift = i64::from(exponent.parse::<i16>().ok()?) - fraction.len() as i64;
+    let power = 10u128.checked_pow(shift.unsigned_abs() as u32)?;
+    if shift < 0 { Some(product / power) } else { product.checked_mul(power) }
 }
 
 #[cfg(test)]
@@ -171,7 +220,7 @@ mod tests {
 
     #[test]
     fn units_may_be_spelt_loosely() {
-        for text in ["2.5us", " 2.5 US ", "2.5µs", "2500ns", ".0025ms"] {
+        for text in ["2.5us", " 2.5 US ", "2.5µs", "2500ns", ".0025ms", "2.5e-6 s"] {
             assert_eq!(text.parse(), Ok(Time::ns(2500)), "{text}");
         }
     }

@@ -11,6 +11,7 @@ pub mod mutate;
 pub mod prove;
 pub mod serve;
 pub mod sim;
+pub mod waves;
 
 use anyhow::Result;
 use clap::CommandFactory;
@@ -27,6 +28,7 @@ pub fn run(command: Command) -> Result<()> {
         Command::Export(args) => export::run(&args),
         Command::Build(args) => build::run(&args),
         Command::Flash(args) => flash::run(&args),
+        Command::Waves(command) => waves::run(&command),
         Command::Check(args) => check::run(&args),
         Command::Prove(args) => prove::run(&args),
         Command::Doctor(args) => doctor::run(&args),

@@ -1,6 +1,6 @@
 //! The list of designs, and what the commands need from each.
 
-mod display;
+pub mod display;
 mod ledstrip;
 mod ring;
 mod spectrometer;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use luxgate_netlist::internal::{Flat, Kind, Net, Port, Type};
-use luxgate_waves::{Form, Variable, VcdWriter};
+use luxgate_waves::writer::{Form, Variable, VcdWriter};
 use wildmatch::WildMatch;
 
 use crate::engine::World;

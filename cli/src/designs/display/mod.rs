@@ -1,6 +1,6 @@
 //! The display on the command line.
 
-mod preview;
+pub mod preview;
 mod script;
 mod serve;
 mod sim;

@@ -17,3 +17,9 @@ pub fn as_mounted(light: &mut Light) -> RgbImage {
         Rgb(totals.each_ref().map(|colour| level(colour[x as usize][63 - y as usize])))
     })
 }
+
+/// The LEDs that were lit: for each colour, 64 panel rows in hex, in which bit `c` is column `c`.
+pub fn as_json(light: &mut Light) -> serde_json::Value {
+    let [red, green, blue] = light.picture().map(|plane| plane.map(|row| format!("{row:016x}")).to_vec());
+    serde_json::json!({ "red": red, "green": green, "blue": blue })
+}

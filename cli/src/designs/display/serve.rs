@@ -114,11 +114,7 @@ impl Device<'_> {
             return Ok(Vec::new());
         }
         let mut look = self.rig.look()?;
-        let rows = |plane: [u64; 64]| plane.map(|row| format!("{row:016x}")).to_vec();
-        let frames = look.pictures.iter_mut().map(|light| {
-            let [red, green, blue] = light.picture().map(rows);
-            json!({ "red": red, "green": green, "blue": blue })
-        });
+        let frames = look.pictures.iter_mut().map(preview::as_json);
         let measured = json!({
             "frames": frames.collect::<Vec<_>>(),
             "refresh_hz": look.scan.refreshes_per_second,

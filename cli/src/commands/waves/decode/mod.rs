@@ -1,0 +1,176 @@
+//! `waves decode`: the testbench's part models, fed from a file.
+
+mod hub75;
+mod uart;
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, ensure};
+use luxgate_sim::Time;
+use luxgate_testbench::{Rules, Violation};
+use luxgate_waves::read::{Cursor, Kind, Signal};
+use serde_json::{Value, json};
+
+use super::{Window, ensure_reached, open, warn};
+use crate::CheckFailed;
+use crate::console::{say, say_json};
+
+/// Of each rule, so many violations are printed.
+const MOST_SHOWN: usize = 5;
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// A serial line with 8 data bits, no parity and one stop bit
+    #[command(after_help = "Example:\n  luxgate waves decode uart capture.vcd --rx D0 --baud 115200")]
+    Uart(uart::Args),
+    /// A 64 x 64 HUB75E panel
+    #[command(
+        after_help = "Example:\n  luxgate waves decode hub75 capture.vcd --rgb-top D0,D1,D2 --rgb-bottom D3,D4,D5 \\\n    --row D6,D7,D8,D9,D10 --clk D11 --latch D12 --oe D13"
+    )]
+    Hub75(hub75::Args),
+}
+
+pub fn run(command: &Command) -> Result<()> {
+    match command {
+        Command::Uart(args) => uart::run(args),
+        Command::Hub75(args) => hub75::run(args),
+    }
+}
+
+/// What every decoder takes.
+#[derive(clap::Args)]
+struct Capture {
+    /// A VCD, FST or GHW file
+    file: PathBuf,
+    /// The analyser's sample rate, such as 24MHz, for which the timing limits allow [default: as a
+    /// sigrok file gives it, or else exact times]
+    #[arg(long, value_name = "RATE", value_parser = rate)]
+    sample_rate: Option<f64>,
+    #[command(flatten)]
+    window: Window,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+/// A number of hertz or baud, with or without a unit.
+fn rate(text: &str) -> Result<f64> {
+    let text = text.to_lowercase().replace(['_', ' '], "");
+    let number = text.trim_end_matches("hz").trim_end_matches("baud");
+    let prefixes = [("k", 1e3), ("m", 1e6), ("g", 1e9), ("", 1.0)];
+    let rate = prefixes
+        .into_iter()
+        .find_map(|(prefix, scale)| Some(number.strip_suffix(prefix)?.parse::<f64>().ok()? * scale));
+    rate.filter(|rate| (1.0..=1e11).contains(rate))
+        .context("give a rate from 1 Hz to 100 GHz, such as 115200 or 24MHz")
+}
+
+/// Some of a model's pins, and the signals that the user maps to them, least significant first.
+struct Wires<'a> {
+    flag: &'static str,
+    names: &'a [String],
+    bits: usize,
+    /// The level of a bit that is unknown or floats.
+    idle: bool,
+}
+
+impl<'a> Wires<'a> {
+    fn one(flag: &'static str, name: &'a String, idle: bool) -> Self {
+        Self { flag, names: std::slice::from_ref(name), bits: 1, idle }
+    }
+}
+
+impl Capture {
+    /// Calls `observe` with the levels of `wires`, first to last from bit 0 up: at the start, at each
+    /// change and at the end. `rules` reaches the model's checks.
+    fn play<M>(
+        &self,
+        wires: &[Wires],
+        model: &mut M,
+        rules: fn(&mut M) -> &mut Rules,
+        mut observe: impl FnMut(&mut M, Time, u64),
+    ) -> Result<()> {
+        let ((from, to), file) = (self.window.bounds()?, open(&self.file)?);
+        let mut signals: Vec<(Signal, bool)> = Vec::new();
+        for Wires { flag, names, bits, idle } in wires {
+            let found = names
+                .iter()
+                .map(|name| file.select(std::slice::from_ref(name)))
+                .collect::<Result<Vec<_>, _>>();
+            let found = found.with_context(|| format!("for --{flag}"))?.concat();
+            let given: usize = found.iter().map(|signal| signal.width).sum();
+            ensure!(
+                found.iter().all(|signal| signal.kind == Kind::Bits),
+                "--{flag} takes wires, not a real, a string or an event"
+            );
+            ensure!(given == *bits, "--{flag} takes {bits} bits, but {} has {given}", names.join(","));
+            signals.extend(found.into_iter().map(|signal| (signal, *idle)));
+        }
+        // An export rounds each sample's time to the file's unit.
+        let stated = file.sample_period.and_then(|period| period.as_time());
+        if let Some(period) = self.sample_rate.map(Time::period_of).or(stated) {
+            let tick = file.tick.as_time().unwrap_or(Time::NEVER).max(Time::ps(1));
+            rules(model).allow_for_sampling(if tick * (period / tick) == period {
+                period
+            } else {
+                period + tick
+            });
+        }
+
+        let mut cursor = file.cursor(&Vec::from_iter(signals.iter().map(|(signal, _)| signal.clone())))?;
+        let levels = |cursor: &Cursor| {
+            let bits = signals.iter().zip(&cursor.values).flat_map(|((signal, idle), value)| {
+                (0..signal.width).map(|bit| value.level(bit).unwrap_or(*idle))
+            });
+            bits.rev().fold(0, |levels, level| levels << 1 | u64::from(level))
+        };
+        let mut now = Some(cursor.peek()?.unwrap_or(from).max(from).min(to));
+        cursor.skip_to(now.unwrap_or(from))?;
+        ensure_reached(&mut cursor, "--from", from)?;
+        let too_long = "the file is longer than the 53 days that the models can count";
+        while let Some(moment) = now {
+            observe(model, moment.as_time().context(too_long)?, levels(&cursor));
+            now = cursor.step(to)?;
+        }
+        observe(model, cursor.span().1.min(to).as_time().context(too_long)?, levels(&cursor));
+        warn(&cursor);
+        Ok(())
+    }
+
+    /// Prints the traffic in one of its forms and then the violations, and fails if there are any.
+    fn report(
+        &self,
+        rules: &Rules,
+        text: impl FnOnce() -> String,
+        object: impl FnOnce() -> Value,
+    ) -> Result<()> {
+        if self.json {
+            let violation = |v: &Violation| json!({ "time_seconds": v.time.as_seconds(), "rule": v.rule, "measured": v.measured, "limit": v.limit });
+            let mut object = object();
+            object["violations"] = rules.violations().iter().map(violation).collect();
+            object["violation_count"] = json!(rules.count());
+            say_json(&object)?;
+        } else {
+            say(text())?;
+            let mut shown: Vec<&Violation> = Vec::new();
+            for violation in rules.violations() {
+                shown.extend(
+                    (shown.iter().filter(|other| other.rule == violation.rule).count() < MOST_SHOWN)
+                        .then_some(violation),
+                );
+            }
+            shown.iter().try_for_each(|violation| say(format_args!("broken: {violation}")))?;
+            match rules.count() - shown.len() as u64 {
+                0 if shown.is_empty() => say("no rule is broken")?,
+                0 => {}
+                more => say(format_args!("and {more} more; --json lists the first thousand"))?,
+            }
+        }
+        match rules.violations().first() {
+            None => Ok(()),
+            Some(first) => {
+                Err(CheckFailed(format!("{} violations, the first at {}", rules.count(), first.time)).into())
+            }
+        }
+    }
+}

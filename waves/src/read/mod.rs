@@ -1,0 +1,179 @@
+//! Reads a waveform file as a stream, so that memory does not grow with its length.
+
+mod binary;
+mod header;
+mod select;
+mod signals;
+mod tokens;
+mod value;
+mod vcd;
+
+use std::fs::File;
+use std::io::{BufReader, Read};
+use std::path::{Path, PathBuf};
+
+pub(crate) use signals::split_range;
+pub use signals::{Kind, Signal};
+pub use value::Value;
+
+use crate::Moment;
+
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Error(pub(crate) String);
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// A file whose header has been read.
+pub struct Waveform {
+    pub path: PathBuf,
+    pub format: &'static str,
+    pub signals: Vec<Signal>,
+    /// The file's unit of time.
+    pub tick: Moment,
+    /// What a logic analyser's export gives as its sample period.
+    pub sample_period: Option<Moment>,
+    warnings: Vec<String>,
+    /// The number of streams of values. Signals may share one, or be made of several.
+    streams: usize,
+    source: Box<dyn Source>,
+}
+
+/// The body of a file.
+trait Source {
+    /// Says which streams will be read.
+    fn want(&mut self, _streams: &[usize]) -> Result<()> {
+        Ok(())
+    }
+
+    /// Stores the values of the next instant and returns its time.
+    fn instant(&mut self, store: &mut Store, warnings: &mut Vec<String>) -> Result<Option<Moment>>;
+}
+
+/// The latest value of each stream that is wanted.
+struct Store {
+    values: Vec<Value>,
+    /// For each stream, the chosen signals that it is part of.
+    users: Vec<Vec<usize>>,
+    touched: Vec<usize>,
+    is_touched: Vec<bool>,
+}
+
+impl Store {
+    /// The place for a stream's new value, if it is wanted.
+    #[inline]
+    fn slot(&mut self, stream: usize) -> Option<&mut Value> {
+        for &user in Some(&self.users[stream]).filter(|users| !users.is_empty())? {
+            if !std::mem::replace(&mut self.is_touched[user], true) {
+                self.touched.push(user);
+            }
+        }
+        Some(&mut self.values[stream])
+    }
+}
+
+impl Waveform {
+    /// VCD, FST or GHW, known by content.
+    pub fn open(path: &Path) -> Result<Self> {
+        let cannot_read = |error| Error(format!("cannot read {}: {error}", path.display()));
+        let mut file = BufReader::new(File::open(path).map_err(cannot_read)?);
+        let mut start = Vec::new();
+        (&mut file).take(9).read_to_end(&mut start).map_err(cannot_read)?;
+        let opened = match binary::format_of(&start) {
+            Some(format) => binary::open(path, format),
+            None => header::open(path, Box::new(std::io::Cursor::new(start).chain(file))),
+        };
+        opened.map_err(|error| Error(format!("{}: {error}", path.display())))
+    }
+
+    /// Starts to read the values of `signals`, which are this file's.
+    pub fn cursor(mut self, signals: &[Signal]) -> Result<Cursor> {
+        let mut users = vec![Vec::new(); self.streams];
+        for (index, signal) in signals.iter().enumerate() {
+            signal.streams.iter().for_each(|&stream| users[stream].push(index));
+        }
+        let wanted: Vec<_> = (0..self.streams).filter(|&stream| !users[stream].is_empty()).collect();
+        self.source.want(&wanted).map_err(|error| Error(format!("{}: {error}", self.path.display())))?;
+        let (values, is_touched) = (vec![Value::default(); self.streams], vec![false; signals.len()]);
+        Ok(Cursor {
+            store: Store { values, users, touched: Vec::new(), is_touched },
+            signals: signals.to_vec(),
+            values: vec![Value::default(); signals.len()],
+            changed: Vec::new(),
+            scratch: Value::default(),
+            pending: None,
+            span: None,
+            file: self,
+        })
+    }
+}
+
+/// The values of some signals, moving forward through a file.
+///
+/// Of several values at one time only the last counts, as it does in the circuit.
+pub struct Cursor {
+    file: Waveform,
+    store: Store,
+    signals: Vec<Signal>,
+    /// Each signal's present value.
+    pub values: Vec<Value>,
+    /// The signals that the last step changed.
+    pub changed: Vec<usize>,
+    scratch: Value,
+    /// The time of an instant that is in the store, but not yet in `values`.
+    pending: Option<Moment>,
+    span: Option<(Moment, Moment)>,
+}
+
+impl Cursor {
+    /// The time of the next instant at which one of the signals is written.
+    pub fn peek(&mut self) -> Result<Option<Moment>> {
+        while self.pending.is_none() {
+            let Waveform { source, warnings, path, .. } = &mut self.file;
+            let read = source.instant(&mut self.store, warnings);
+            let Some(time) = read.map_err(|error| Error(format!("{}: {error}", path.display())))? else {
+                break;
+            };
+            self.span = Some((self.span.map_or(time, |(start, _)| start), time));
+            self.pending = Some(time).filter(|_| !self.store.touched.is_empty());
+        }
+        Ok(self.pending)
+    }
+
+    /// Moves to the next instant at which a signal changes, unless that is after `until`.
+    pub fn step(&mut self, until: Moment) -> Result<Option<Moment>> {
+        self.changed.clear();
+        while let Some(time) = self.peek()?.filter(|&time| time <= until) {
+            self.pending = None;
+            for index in self.store.touched.drain(..) {
+                self.store.is_touched[index] = false;
+                let signal = &self.signals[index];
+                signal.compose(&self.store.values, &mut self.scratch);
+                if self.scratch != self.values[index] || signal.kind == Kind::Event {
+                    std::mem::swap(&mut self.scratch, &mut self.values[index]);
+                    self.changed.push(index);
+                }
+            }
+            if !self.changed.is_empty() {
+                return Ok(Some(time));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Moves past every change up to and including `time`.
+    pub fn skip_to(&mut self, time: Moment) -> Result<()> {
+        while self.step(time)?.is_some() {}
+        Ok(())
+    }
+
+    /// The first and the last time that have been read: the file's, once it has all been.
+    pub fn span(&self) -> (Moment, Moment) {
+        self.span.unwrap_or_default()
+    }
+
+    /// What was odd about the file so far, each with its name.
+    pub fn warnings(&self) -> impl Iterator<Item = String> {
+        self.file.warnings.iter().map(|warning| format!("{}: {warning}", self.file.path.display()))
+    }
+}
