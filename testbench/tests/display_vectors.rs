@@ -128,3 +128,10 @@ fn dividers_are_exact_where_they_can_be_and_refused_where_there_are_none() {
     assert_eq!([1.0, 200.0, 8e6].map(dividers_for), [Some([125, 64_000]), Some([1, 40_000]), Some([1, 1])]);
     assert_eq!([0.0, 0.001, 9e6, f64::NAN].map(dividers_for), [None; 4]);
 }
+
+#[test]
+fn dividers_are_the_python_librarys_for_every_whole_rate() {
+    let pairs =
+        (1..=2000).map(|rate| dividers_for(rate.into()).map(|[d1, d2]| format!("{rate} {d1} {d2}")).unwrap());
+    assert!(pairs.eq(include_str!("../vectors/dividers.txt").lines().skip(1)));
+}
