@@ -32,7 +32,7 @@ fn cells(lane: &Lane, run: &Run, end: usize) -> String {
     match run.value.as_deref() {
         None => "▒".repeat(length),
         Some("0" | "l") if lane.is_one_bit => "▁".repeat(length),
-        Some("1" | "h") if lane.is_one_bit => "█".repeat(length),
+        Some("1" | "h") if lane.is_one_bit => "▆".repeat(length),
         Some(level @ ("x" | "z" | "u" | "w" | "-")) if lane.is_one_bit => level.repeat(length),
         Some(value) => format!("│{:1$}", fitted(value, length - 1), length - 1),
     }

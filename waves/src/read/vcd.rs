@@ -143,7 +143,9 @@ impl Body {
             b'r' if real().is_some() => real(),
             b's' | b'p' => None,
             _ => {
-                return Err(self.tokens.error(format_args!("{} is not a value change", self.tokens.quoted())));
+                return Err(self
+                    .tokens
+                    .error(format_args!("{} is not a value change", self.tokens.quoted())));
             }
         };
         text.clone_into(&mut self.value);
