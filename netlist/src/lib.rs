@@ -62,6 +62,7 @@ pub fn to_verilog(block: &dyn Block, top_name: &str) -> Result<String, Error> {
 #[doc(hidden)]
 pub mod internal {
     pub use crate::check::{Crossing, Passage};
+    pub use crate::error::shown_path;
     pub use crate::flat::{
         Binary, Edge, Flat, Graph, Memory, Net, Op, Register, Scope, Word, Write, low_bits,
     };

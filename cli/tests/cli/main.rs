@@ -1,8 +1,11 @@
 //! The `luxgate` command, as its users run it.
 
+mod boards;
 mod display;
 mod ledstrip;
 mod ring;
 mod spectrometer;
 mod support;
 mod usage;
+mod verification;
+mod waves;

@@ -93,6 +93,15 @@ impl Folder {
         serde_json::from_str(&self.run(&format!("{arguments} --json"))).unwrap()
     }
 
+    pub fn designs(&self) -> Vec<String> {
+        self.json("list")["designs"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|design| design["name"].as_str().unwrap().into())
+            .collect()
+    }
+
     /// The command must exit with 2, say one line that holds `cause`, and leave no file.
     #[track_caller]
     pub fn refuses(&self, arguments: &str, cause: &str) {

@@ -68,8 +68,7 @@ fn a_bad_config_file_is_named_with_the_cause() {
 #[test]
 fn an_export_is_always_the_same_bytes() {
     let folder = Folder::new();
-    for design in folder.json("list")["designs"].as_array().unwrap() {
-        let name = design["name"].as_str().unwrap();
+    for name in folder.designs() {
         let [first, second] = ["a", "b"].map(|out| {
             folder.run(&format!("export {name} --out {out}"));
             folder.read(&format!("{out}/{name}.v"))

@@ -104,7 +104,9 @@ impl Finder<'_> {
         let Flat { graph, registers, scopes, .. } = self.flat;
         let mut stages = FxHashMap::default();
         for first in first_stages.iter().map(|&index| &registers[index]) {
-            let Some(Some(source)) = self.domain(self.bit_of(first.next)) else { continue };
+            let mut domains =
+                graph.cone([first.next]).into_iter().filter_map(|word| self.domain(word).flatten());
+            let Some(source) = domains.find(|&domain| domain != clock) else { continue };
             let chain =
                 registers.iter().filter(|other| scopes[other.scope].parent == scopes[first.scope].parent);
             stages.extend(chain.map(|stage| (stage.value, Some(source))));

@@ -134,22 +134,24 @@ impl<B> Bench<B> {
         if used.is_some_and(|top| 64 * (top + 1) - words[top].leading_zeros() as usize > width) {
             return self.refuse(port.0.port, format!("{words:#x?}").replace(['\n', ' '], ""));
         }
-        let before = self.watched_values();
-        let was_woken = self.woken;
-        for index in 0..width.div_ceil(64) {
-            self.set_word(port.0.word + index, words.get(index).copied().unwrap_or(0));
+        let values =
+            (port.0.word..).zip(words.iter().copied().chain(std::iter::repeat(0))).take(width.div_ceil(64));
+        let mut changes: Vec<_> =
+            values.filter(|&(word, value)| self.runner.world.pins[word] != value).collect();
+        // The circuit must not see a mixture of the old value and the new, so only one word wakes it.
+        let responds = |&(word, _): &(usize, u64)| self.runner.responses[word] != Response::None;
+        let last = changes.iter().position(responds).map(|index| changes.remove(index));
+        for (word, value) in changes {
+            self.history.record(&mut self.runner, word, value);
+            self.runner.world.pins[word] = value;
         }
-        self.woken = was_woken || before != self.watched_values();
+        last.into_iter().for_each(|(word, value)| self.set_word(word, value));
     }
 
     #[cold]
     fn refuse(&mut self, port: usize, value: String) {
         let PortLayout { path, ty, .. } = &self.ports[port];
         self.fail(format!("{value} does not fit the {} bits of `{path}`", ty.width));
-    }
-
-    fn watched_values(&self) -> Vec<u64> {
-        self.watched.iter().map(|&word| self.runner.world.pins[word]).collect()
     }
 
     #[inline]

@@ -1,6 +1,6 @@
 //! Adds to a netlist what real chips do and an ideal simulation hides.
 
-use luxgate_netlist::internal::{Binary, Edge, Flat, Op, Register, Word};
+use luxgate_netlist::internal::{Binary, Edge, Flat, Op, Register, Word, shown_path};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -59,7 +59,7 @@ pub(super) fn watch_collisions(flat: &mut Flat) -> Vec<Alarm> {
         else {
             continue;
         };
-        let path = flat.scopes[flat.memories[memory].scope].path.clone();
+        let path = shown_path(&flat.scopes[flat.memories[memory].scope].path);
         alarms.push(Alarm { register: flat.registers.len(), path });
         add_register(flat, Some(write.clock), (0, u64::MAX), |Flat { graph, .. }, value| {
             let same = graph.binary(Binary::Eq, write.address, read);

@@ -1,0 +1,90 @@
+//! `check`, `prove`, `mutate` and `bench`, on every design.
+
+use serde_json::Value;
+
+use crate::support::Folder;
+
+#[test]
+fn every_design_passes_its_check() {
+    let folder = Folder::new();
+    for design in folder.designs() {
+        let report = folder.json(&format!("check {design}"));
+        assert!(
+            report["findings"] == Value::Array(vec![]) && report["safe_crossings"][0].is_object(),
+            "{report:#}"
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs SymbiYosys"]
+fn every_property_is_proved_for_all_time_and_fails_on_its_planted_bug() {
+    let (folder, mut count) = (Folder::new(), 0);
+    for design in ["display", "ledstrip", "ring", "spectrometer"] {
+        let proved = folder.json(&format!("prove {design}"));
+        assert!(
+            proved.as_array().unwrap().iter().all(|property| property["result"] == "proved"),
+            "{proved:#}"
+        );
+
+        let output = folder.output(&format!("prove {design} --plant-bugs --out failures --json"));
+        assert_eq!(output.status.code(), Some(1), "{}", String::from_utf8_lossy(&output.stderr));
+        for property in serde_json::from_slice::<Vec<Value>>(&output.stdout).unwrap() {
+            assert_eq!(property["result"], "failed", "{property:#}");
+            let [vcd, assertion] = ["vcd", "assertion"].map(|key| property[key].as_str().unwrap());
+            let end = &folder.json(&format!("waves list {vcd}"))["end_seconds"];
+            assert_eq!(
+                folder.json(&format!("waves value {vcd} {assertion} --at {end}s"))["signals"][0]["value"],
+                "0"
+            );
+            count += 1;
+        }
+    }
+    assert!(count >= 8);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn the_scenarios_catch_a_seeded_set_of_mutants() {
+    let folder = Folder::new();
+    for design in folder.designs() {
+        assert_eq!(folder.json(&format!("mutate {design} --count 12 --seed 1 --require 80"))["mutants"], 12);
+    }
+}
+
+#[test]
+fn shards_share_out_the_draw_and_survivors_are_named() {
+    let folder = Folder::new();
+    let shards = [1, 2].map(|index| folder.json(&format!("mutate display --count 1000 --shard {index}/2")));
+    let total = |key: &str| shards.iter().map(|shard| shard[key].as_u64().unwrap()).sum::<u64>();
+    let survivors: Vec<_> = shards.iter().flat_map(|shard| shard["survivors"].as_array().unwrap()).collect();
+    assert_eq!(
+        (total("mutants"), total("mutants") - total("caught")),
+        (total("possible") / 2, survivors.len() as u64)
+    );
+    // Counting down through five values takes as long as counting up, so no test can tell.
+    assert!(
+        survivors
+            .iter()
+            .any(|mutant| mutant["circuit"] == "strobe"
+                && mutant["changed"] == "prescaler.d = prescaler.q - 1")
+    );
+    assert_eq!(folder.output("mutate display --count 1000 --require 100").status.code(), Some(1));
+}
+
+#[test]
+#[ignore = "needs Verilator"]
+fn every_workload_has_one_checksum_on_all_engines() {
+    let folder = Folder::new();
+    let figures = folder.json("bench");
+    assert_eq!(
+        Vec::from_iter(figures.as_array().unwrap().iter().map(|design| design["design"].as_str().unwrap())),
+        folder.designs()
+    );
+    for engine in ["jit", "verilator", "rust-hdl", "rust-hdl-simulation"] {
+        assert!(
+            figures.as_array().unwrap().iter().all(|design| design["cycles_per_second"][engine].is_f64()),
+            "{engine}"
+        );
+    }
+}
