@@ -1,1 +1,0 @@
-//! The LTC1864L ADC.
