@@ -1,0 +1,71 @@
+//! The image sensor and its ADC, at the pins of a circuit.
+
+use std::any::Any;
+
+use luxgate_hdl::spectrometer::{Config, Sensor};
+use luxgate_sim::{Bench, Input, Output, Time};
+use rust_hdl::prelude::{Bit, Bits};
+
+use crate::Result;
+use crate::parts::lis770i::Lis770i;
+use crate::parts::ltc1864l::{self, Ltc1864l};
+use crate::parts::optics::{self, ImageSensor};
+use crate::parts::s13131::S13131;
+use crate::rigs::check;
+
+pub(super) struct HeadPorts {
+    /// CLK, RST or ST, PIX_SELECT, CONV and SCK.
+    pub outputs: [Output<Bit>; 5],
+    pub sync: Input<Bit>,
+    pub sdo: Input<Bit>,
+    pub leds: [Output<Bits<2>>; 2],
+}
+
+pub struct Head {
+    pub sensor: Box<dyn ImageSensor>,
+    pub adc: Ltc1864l,
+    /// The sensor is missing, and its SYNC or EOS wire rests at this level.
+    pub unplugged: Option<bool>,
+    pub leds: [Output<Bits<2>>; 2],
+    ports: HeadPorts,
+    seen: optics::Pins,
+}
+
+impl Head {
+    pub(super) fn new<B>(bench: &mut Bench<B>, config: &Config, ports: HeadPorts) -> Self {
+        let mut sensor: Box<dyn ImageSensor> = match config.sensor {
+            Sensor::S13131 => Box::new(S13131::new(config.first_pixel_edge as usize)),
+            _ => Box::<Lis770i>::default(),
+        };
+        sensor.array().end_edge = Some(config.end_edge as usize);
+        sensor.observe(Time::ZERO, optics::Pins::default());
+        ports.outputs.into_iter().for_each(|port| bench.watch(port));
+        let seen = optics::Pins::default();
+        Self { sensor, adc: Ltc1864l::default(), unplugged: None, leds: ports.leds, ports, seen }
+    }
+
+    /// # Panics
+    /// If the sensor is another.
+    pub fn lis770i(&mut self) -> &mut Lis770i {
+        (&mut *self.sensor as &mut dyn Any).downcast_mut().expect("the sensor is a LIS-770i")
+    }
+
+    /// Lets the parts see their pins and answer. Returns when they next change a pin by themselves.
+    #[inline]
+    pub(super) fn serve<B>(&mut self, bench: &mut Bench<B>) -> Result<Time> {
+        let (now, is_there) = (bench.now(), self.unplugged.is_none());
+        let [clk, start, pix_select, conv, sck] = self.ports.outputs.map(|port| bench.get(port));
+        let pins = optics::Pins { clk, start: start && is_there, pix_select: pix_select && is_there };
+        if std::mem::replace(&mut self.seen, pins) != pins {
+            self.sensor.observe(now, pins);
+        }
+        let video = || if is_there { self.sensor.sample(now, ltc1864l::CONVERSION) } else { 0.0 };
+        self.adc.observe(now, ltc1864l::Pins { conv, sck }, video);
+        let array = self.sensor.array();
+        bench.set(self.ports.sync, self.unplugged.unwrap_or(array.sync.advance(now)));
+        bench.set(self.ports.sdo, self.adc.sdo.advance(now));
+        check(bench, "image sensor", &array.rules)?;
+        check(bench, "ADC", &self.adc.rules)?;
+        Ok(array.sync.next_change().min(self.adc.sdo.next_change()))
+    }
+}
