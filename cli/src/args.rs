@@ -6,7 +6,9 @@ use anyhow::{Result, bail};
 use clap::error::ErrorKind;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use crate::commands::{bench, build, check, doctor, export, flash, list, mutate, prove, serve, sim, waves};
+use crate::commands::{
+    bench, build, check, doctor, export, flash, list, mutate, prove, ring, serve, sim, waves,
+};
 use crate::designs::DESIGNS;
 
 /// Simulates, verifies and exports gateware for things that make or measure light.
@@ -44,6 +46,9 @@ pub enum Command {
     /// Inspect, compare and decode waveforms from any simulator or logic analyser
     #[command(subcommand, after_help = "Example:\n  luxgate waves show run.vcd --to 20us")]
     Waves(waves::Command),
+    /// Host tools for the LED ring
+    #[command(subcommand, after_help = "Example:\n  luxgate ring play rainbow -f 20 --port /dev/ttyUSB1")]
+    Ring(ring::Command),
     /// Look for latches, loops, unused and undriven signals, and unsafe clock crossings
     #[command(after_help = "Example:\n  luxgate check ledstrip")]
     Check(check::Args),

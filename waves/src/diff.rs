@@ -19,7 +19,8 @@ pub fn pair_up(first: &[Signal], second: &[Signal], chosen: &[Signal]) -> [Vec<S
             names.entry(name).or_default().push(signal);
         }
         let mut partner = |name: &str| match names.get_mut(name) {
-            Some(same) => same.pop().cloned(),
+            // A name that a file has twice goes to each in turn.
+            Some(same) => same.pop().inspect(|&signal| same.insert(0, signal)).cloned(),
             None => split_range(name).and_then(|(bus, (bit, _))| names.get(bus)?.last()?.bit(bit)),
         };
         signals

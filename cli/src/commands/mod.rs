@@ -9,6 +9,7 @@ pub mod flash;
 pub mod list;
 pub mod mutate;
 pub mod prove;
+pub mod ring;
 pub mod serve;
 pub mod sim;
 pub mod waves;
@@ -29,6 +30,7 @@ pub fn run(command: Command) -> Result<()> {
         Command::Build(args) => build::run(&args),
         Command::Flash(args) => flash::run(&args),
         Command::Waves(command) => waves::run(&command),
+        Command::Ring(command) => ring::run(&command),
         Command::Check(args) => check::run(&args),
         Command::Prove(args) => prove::run(&args),
         Command::Doctor(args) => doctor::run(&args),

@@ -2,7 +2,7 @@
 
 pub mod display;
 mod ledstrip;
-mod ring;
+pub mod ring;
 mod spectrometer;
 #[cfg(test)]
 mod tests;

@@ -56,7 +56,7 @@ fn diff_fails_at_the_first_difference() {
     assert_eq!(output.status.code(), Some(1));
     assert_eq!(
         String::from_utf8_lossy(&output.stdout),
-        "at 1.3281375 ms  run.vcd  brighter.vcd\ndisplay.oe_n     1        0\n"
+        "at 1.3121625 ms  run.vcd  brighter.vcd\ndisplay.oe_n     1        0\n"
     );
 }
 
@@ -134,7 +134,11 @@ fn check_sample(folder: &Folder, path: &Path) -> usize {
     folder.run("waves value sample.vcd * --at 0");
     folder.run("waves show sample.vcd * --svg sample.svg");
     folder.run("waves stats sample.vcd *");
-    succeeds(&mut folder.tool("vcd2fst", "sample.vcd sample.fst"));
+    // It cannot take changes on the line of their time, which is how sigrok writes them.
+    let split =
+        |line: &str| if line.starts_with('#') { line.replace(' ', "\n") } else { line.to_owned() } + "\n";
+    folder.write("split.vcd", String::from_iter(folder.read("sample.vcd").lines().map(split)));
+    succeeds(&mut folder.tool("vcd2fst", "split.vcd sample.fst"));
     let theirs = as_gtkwave_reads(&succeeds(&mut folder.tool("fst2vcd", "sample.fst")));
     let mut times: Vec<u64> = theirs.values().flatten().map(|(time, _)| *time).collect();
     times.sort_unstable();

@@ -1,9 +1,11 @@
 //! FST and GHW files, through `wellen`.
 
+use std::cell::Cell;
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
+use std::sync::Once;
 
 use wellen::{Hierarchy, Item, ItemRef, SignalRef, SignalValueRef, VarType};
 
@@ -21,9 +23,22 @@ pub(super) fn format_of(start: &[u8]) -> Option<&'static str> {
     }
 }
 
-/// `wellen` panics on some damaged files.
+/// `wellen` panics on some damaged files. Here that becomes an error, and prints nothing.
 fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
-    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(Error("it is damaged".into())))
+    thread_local!(static IS_GUARDED: Cell<bool> = const { Cell::new(false) });
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        let usual = panic::take_hook();
+        panic::set_hook(Box::new(move |info| {
+            if !IS_GUARDED.get() {
+                usual(info)
+            }
+        }));
+    });
+    IS_GUARDED.set(true);
+    let result = panic::catch_unwind(AssertUnwindSafe(work));
+    IS_GUARDED.set(false);
+    result.unwrap_or_else(|_| Err(Error("it is damaged".into())))
 }
 
 struct Body {
@@ -41,7 +56,8 @@ pub(super) fn open(path: &Path, format: &'static str) -> Result<Waveform> {
         let damaged = |error: wellen::WellenError| {
             Error(format!("it is damaged: {}", error.to_string().replace('\n', " ")))
         };
-        let file = wellen::simple::read(path).map_err(damaged)?;
+        let options = wellen::LoadOptions { multi_thread: false, remove_scopes_with_empty_name: true };
+        let file = wellen::simple::read_with_options(path, &options).map_err(damaged)?;
         let exponent = |scale: wellen::Timescale| u32::try_from(scale.unit.to_exponent()? + 15).ok();
         let tick = file
             .hierarchy()
@@ -112,17 +128,25 @@ impl Walk<'_> {
                         format!("{}{range}", variable.name(hierarchy)),
                         variable.length(hierarchy).unwrap_or(0),
                     );
-                    self.variables.push(Variable {
-                        scopes: scopes.to_vec(),
-                        name,
-                        width: width as usize,
-                        kind,
-                        stream,
-                    });
+                    let (scopes, name) = rejoined(scopes, name);
+                    self.variables.push(Variable { scopes, name, width: width as usize, kind, stream });
                 }
             }
         }
     }
+}
+
+/// `wellen` makes a scope of an array, with `[0]` and so on inside it. This gives the file's names back.
+fn rejoined(scopes: &[String], name: String) -> (Vec<String>, String) {
+    let mut parts: Vec<String> = Vec::new();
+    for part in scopes.iter().cloned().chain([name]) {
+        match parts.last_mut() {
+            Some(array) if part.starts_with('[') => *array += &part,
+            _ => parts.push(part),
+        }
+    }
+    let name = parts.pop().unwrap_or_default();
+    (parts, name)
 }
 
 impl Body {

@@ -86,6 +86,15 @@ impl Waveform {
         opened.map_err(|error| Error(format!("{}: {error}", path.display())))
     }
 
+    /// Whether the file is FST or GHW. Their reader trusts the lengths in a file, so damage can make
+    /// it ask for more memory than there is, which ends the process.
+    pub fn is_binary(path: &Path) -> bool {
+        let mut start = [0; 9];
+        let is_read =
+            path.is_file() && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok();
+        is_read && binary::format_of(&start).is_some()
+    }
+
     /// Starts to read the values of `signals`, which are this file's.
     pub fn cursor(mut self, signals: &[Signal]) -> Result<Cursor> {
         let mut users = vec![Vec::new(); self.streams];

@@ -5,9 +5,11 @@ mod diff;
 mod query;
 mod show;
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::process::Stdio;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use luxgate_waves::Moment;
 use luxgate_waves::read::{Cursor, Signal, Waveform};
 
@@ -86,7 +88,27 @@ impl Window {
     }
 }
 
+const IN_CHILD: &str = "LUXGATE_IN_CHILD";
+
+/// Runs this whole command again in a process that a damaged file may bring down, and gives its
+/// exit status. Files are opened before anything is printed or written, so nothing happens twice.
+fn rerun_in_child() -> Result<i32> {
+    let mut command = std::process::Command::new(std::env::current_exe()?);
+    let child =
+        command.args(std::env::args_os().skip(1)).env(IN_CHILD, "1").stderr(Stdio::piped()).spawn()?;
+    let output = child.wait_with_output()?;
+    let status = output
+        .status
+        .code()
+        .context("the FST or GHW file is damaged, or too large for this machine's memory")?;
+    std::io::stderr().write_all(&output.stderr).ok();
+    Ok(status)
+}
+
 fn open(path: &Path) -> Result<Waveform> {
+    if Waveform::is_binary(path) && std::env::var_os(IN_CHILD).is_none() {
+        std::process::exit(rerun_in_child()?);
+    }
     files::note_input(path);
     Ok(Waveform::open(path)?)
 }

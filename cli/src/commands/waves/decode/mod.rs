@@ -2,6 +2,7 @@
 
 mod hub75;
 mod uart;
+mod ws2812;
 
 use std::path::PathBuf;
 
@@ -23,6 +24,9 @@ pub enum Command {
     /// A serial line with 8 data bits, no parity and one stop bit
     #[command(after_help = "Example:\n  luxgate waves decode uart capture.vcd --rx D0 --baud 115200")]
     Uart(uart::Args),
+    /// The data line of WS2812B or SK6812 LEDs
+    #[command(after_help = "Example:\n  luxgate waves decode ws2812 capture.vcd --din D0 --part ws2812b-v5")]
+    Ws2812(ws2812::Args),
     /// A 64 x 64 HUB75E panel
     #[command(
         after_help = "Example:\n  luxgate waves decode hub75 capture.vcd --rgb-top D0,D1,D2 --rgb-bottom D3,D4,D5 \\\n    --row D6,D7,D8,D9,D10 --clk D11 --latch D12 --oe D13"
@@ -33,6 +37,7 @@ pub enum Command {
 pub fn run(command: &Command) -> Result<()> {
     match command {
         Command::Uart(args) => uart::run(args),
+        Command::Ws2812(args) => ws2812::run(args),
         Command::Hub75(args) => hub75::run(args),
     }
 }

@@ -1,0 +1,112 @@
+//! `luxgate sim ring`.
+
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+use luxgate_hdl::ring::Config;
+use luxgate_sim::{Setup, Time};
+use luxgate_testbench::parts::ws2812::Frame;
+use luxgate_testbench::rigs::Rig;
+use luxgate_testbench::rigs::ring::{Record, RingRig, frame_bytes, packet};
+use serde_json::json;
+
+use super::preview::Leds;
+use crate::commands::ring::animation::Animation;
+use crate::commands::sim::Report;
+use crate::{console, files};
+
+/// An hour of the ring takes about half as long to simulate.
+const MOST_SECONDS: f64 = 3600.0;
+const MOST_PICTURES: u64 = 300;
+const SHORTEST_PICTURE: Time = Time::ms(20);
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  luxgate sim ring frames.bin --fps 30 --gif ring.gif")]
+pub struct Args {
+    /// Frames of R, G, B (and W) bytes, with no headers; a turning rainbow if there is none
+    #[arg(value_name = "FRAMES.bin")]
+    frames: Option<PathBuf>,
+    /// Frames a second [default: back to back, or 50 for the rainbow]
+    #[arg(long, value_parser = clap::value_parser!(u16).range(1..))]
+    fps: Option<u16>,
+}
+
+pub fn run(config: &Config, args: &Args, setup: &Setup) -> Result<Report> {
+    let size = frame_bytes(config);
+    let (bytes, fps) = match &args.frames {
+        Some(path) => (files::read_bytes(path)?, args.fps),
+        None => {
+            let steps = 0..config.leds.min(24).into();
+            (
+                steps.flat_map(|step| Animation::Rainbow(255).frame(config, step)).collect(),
+                args.fps.or(Some(50)),
+            )
+        }
+    };
+    let (sent, spare) = (bytes.len() / size, bytes.len() % size);
+    ensure!(sent > 0, "the file has {spare} bytes, but one frame of {} LEDs has {size}", config.leds);
+    let interval = fps.map_or(Time::ZERO, |fps| Time::period_of(fps.into()));
+    let on_the_line = packet(config, &bytes[..size]).len() as f64 * 10.0 / f64::from(config.baud);
+    let seconds = sent as f64 * on_the_line.max(interval.as_seconds());
+    ensure!(
+        seconds <= MOST_SECONDS,
+        "these {sent} frames last {seconds:.0} s, but the limit is {MOST_SECONDS} s"
+    );
+    if spare > 0 {
+        console::complain(
+            "warning",
+            &format!("the last {spare} bytes are no whole frame of {size}, and are left out"),
+        );
+    }
+
+    let mut rig = RingRig::new(config, setup)?;
+    for (index, frame) in (0..).zip(bytes.chunks_exact(size)) {
+        rig.run_until(interval * index)?;
+        rig.send_frame(frame)?;
+    }
+    rig.drain()?;
+    rig.bench.finish()?;
+
+    let (shown, mut leds) = (rig.chain.take(), Leds::dark(config.leds as usize, config.rgbw));
+    let pictures = animate(&shown, &mut leds);
+    let mut report = Report::new(leds.in_terminal(), rig.bench.now());
+    (report.still, report.frames) = (pictures.len().saturating_sub(1), pictures);
+    for (key, count) in
+        [("sent", sent), ("shown", shown.len()), ("dropped", sent.saturating_sub(shown.len()))]
+    {
+        report.add(&format!("frames_{key}"), json!(count), &format!("frames {key}"), count.to_string());
+    }
+    let rate = match &shown[..] {
+        [first, .., last] => Some((shown.len() - 1) as f64 / (last.time - first.time).as_seconds()),
+        _ => None,
+    };
+    report.add(
+        "frames_per_second",
+        json!(rate),
+        "rate",
+        rate.map_or("-".into(), |rate| format!("{rate:.1} frames a second")),
+    );
+    report.add_json("leds", json!(leds.hex()));
+    let records = if config.has_telemetry() { Record::take_all(&mut rig.heard()) } else { Vec::new() };
+    report.add_json("telemetry", records.iter().map(crate::commands::ring::record_as_json).collect());
+    Ok(report)
+}
+
+/// Plays `shown` on `leds`, with a picture for as many of the frames as a GIF can hold. The last
+/// is always among them.
+fn animate(shown: &[Frame], leds: &mut Leds) -> Vec<(image::RgbImage, Time)> {
+    let step = SHORTEST_PICTURE.max(shown.last().map_or(Time::ZERO, |last| last.time / MOST_PICTURES));
+    let mut pictures: Vec<(image::RgbImage, Time)> = Vec::new();
+    let mut pictured = None;
+    for (index, frame) in shown.iter().enumerate() {
+        leds.take(&frame.bytes);
+        // Half a millisecond is allowed for frames that are meant to be exactly one step apart.
+        let since = pictured.map(|time| frame.time - time + Time::us(500));
+        if since.is_none_or(|since| since >= step) || index + 1 == shown.len() {
+            pictures.last_mut().into_iter().zip(since).for_each(|((_, duration), since)| *duration = since);
+            pictures.push((leds.picture(), since.unwrap_or(step)));
+            pictured = Some(frame.time);
+        }
+    }
+    pictures
+}

@@ -1,0 +1,41 @@
+use rust_hdl::prelude::*;
+
+use crate::common::{Register, constant};
+
+/// Expires once in every so many cycles, counted from power-up or from the last `restart`.
+#[derive(LogicBlock)]
+pub(super) struct Timer {
+    pub clock: Signal<In, Clock>,
+    pub restart: Signal<In, Bit>,
+    /// High for one cycle.
+    pub expired: Signal<Out, Bit>,
+    reload: Constant<Bits<32>>,
+    /// It counts down past zero, so that its top bit is the output and no comparison is needed.
+    left: Register<Bits<32>>,
+}
+
+impl Timer {
+    /// `cycles` is from 2 to 2^31.
+    pub fn new(cycles: u64) -> Self {
+        Self {
+            clock: Signal::default(),
+            restart: Signal::default(),
+            expired: Signal::default(),
+            reload: constant(cycles - 2),
+            left: Register::starting_at((cycles - 2).into()),
+        }
+    }
+}
+
+impl Logic for Timer {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, left);
+        self.expired.next = self.left.q.val().get_bit(31);
+        if self.restart.val() | self.left.q.val().get_bit(31) {
+            self.left.d.next = self.reload.val();
+        } else {
+            self.left.d.next = self.left.q.val() - 1;
+        }
+    }
+}

@@ -1,1 +1,0 @@
-//! A chain of WS2812 LEDs.

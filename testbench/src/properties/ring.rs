@@ -1,0 +1,78 @@
+//! What holds for the LED line whatever bytes the encoder is offered, and whenever.
+
+use luxgate_hdl::common::Register;
+use luxgate_hdl::ring::Config;
+use luxgate_hdl::ring::internal::Encoder;
+use rust_hdl::prelude::*;
+
+use super::Property;
+
+pub fn all() -> Vec<Property> {
+    vec![Property {
+        name: "pulse-widths",
+        claim: "each pulse has one of the two legal widths, and its own low time or the latch time after it",
+        harness: || Box::new(PulseWidths::new()),
+        planted_bug: ("encoder", "if !shift.q[7]"),
+    }]
+}
+
+/// The default timing at 50 MHz: 17 and 46 cycles for a zero, and 43 and 20 for a one.
+#[derive(LogicBlock)]
+struct PulseWidths {
+    clock: Signal<In, Clock>,
+    data: Signal<In, Bits<8>>,
+    valid: Signal<In, Bit>,
+    assert_high_time: Signal<Out, Bit>,
+    assert_low_time: Signal<Out, Bit>,
+    cover_zero_after_one: Signal<Out, Bit>,
+    encoder: Encoder,
+    was_high: Register<Bit>,
+    was_one: Register<Bit>,
+    /// For how many cycles the line had its last level. It stops at 127, which stands for a latch.
+    cycles: Register<Bits<7>>,
+}
+
+impl PulseWidths {
+    fn new() -> Self {
+        Self {
+            clock: Signal::default(),
+            data: Signal::default(),
+            valid: Signal::default(),
+            assert_high_time: Signal::default(),
+            assert_low_time: Signal::default(),
+            cover_zero_after_one: Signal::default(),
+            encoder: Encoder::new(&Config::default()).expect("the defaults are valid"),
+            was_high: Register::default(),
+            was_one: Register::default(),
+            cycles: Register::starting_at(127.into()),
+        }
+    }
+}
+
+impl Logic for PulseWidths {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, encoder);
+        dff_setup!(self, clock, was_high, was_one, cycles);
+        self.encoder.data.next = self.data.val();
+        self.encoder.valid.next = self.valid.val();
+        self.was_high.d.next = self.encoder.line.val();
+        self.assert_high_time.next = !self.was_high.q.val() | (self.cycles.q.val() <= 43);
+        self.assert_low_time.next = true;
+        self.cover_zero_after_one.next = false;
+        if self.encoder.line.val() == self.was_high.q.val() {
+            self.cycles.d.next = self.cycles.q.val() + !self.cycles.q.val().all();
+        } else {
+            self.cycles.d.next = 1.into();
+            if self.was_high.q.val() {
+                self.was_one.d.next = self.cycles.q.val() == 43;
+                self.assert_high_time.next = (self.cycles.q.val() == 17) | (self.cycles.q.val() == 43);
+                self.cover_zero_after_one.next = self.was_one.q.val() & (self.cycles.q.val() == 17);
+            } else if self.was_one.q.val() {
+                self.assert_low_time.next = (self.cycles.q.val() == 20) | self.cycles.q.val().all();
+            } else {
+                self.assert_low_time.next = (self.cycles.q.val() == 46) | self.cycles.q.val().all();
+            }
+        }
+    }
+}

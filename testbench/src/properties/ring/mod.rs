@@ -1,1 +1,0 @@
-//! The WS2812B ring.
