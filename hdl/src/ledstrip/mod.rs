@@ -1,1 +1,244 @@
-//! The pulse-ID LED bar.
+//! Shows an accelerator's pulse ID on an LED bar, through two PCA9955B on I2C.
+//! `docs/ledstrip.md` gives the protocol.
+//!
+//! ```text
+//! ID extractor -> trigger mux -> ID crossing -> Gray encoder -> marker -> sequencer -> I2C master
+//!                                TCSR registers <- fault counters <-------------'
+//! ```
+
+mod config;
+mod divider_decoder;
+mod fault_counters;
+#[allow(missing_docs)]
+mod gray_encoder;
+mod i2c;
+mod id_crossing;
+mod id_extractor;
+#[allow(missing_docs)]
+mod mailbox;
+mod marker;
+mod pca9955_sequencer;
+pub mod registers;
+mod reset_crossing;
+mod tcsr_registers;
+mod trigger_mux;
+mod word_register;
+
+use rust_hdl::prelude::*;
+
+use crate::{ConfigError, Design, DesignClock};
+pub use config::{Config, EVENT_CLOCK_HZ};
+use divider_decoder::DividerDecoder;
+use fault_counters::FaultCounters;
+use gray_encoder::GrayEncoder;
+pub use i2c::I2cMaster;
+use id_crossing::IdCrossing;
+use id_extractor::IdExtractor;
+use marker::Marker;
+use pca9955_sequencer::Pca9955Sequencer;
+use tcsr_registers::TcsrRegisters;
+use trigger_mux::TriggerMux;
+
+/// Sub-circuits that are tested or proved alone. They may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use super::gray_encoder::GrayEncoder;
+    pub use super::mailbox::Mailbox;
+}
+
+/// As much of an ID as can reach the LEDs: bit 31 of its Gray code depends on bit 32.
+type Id = Bits<33>;
+
+/// The whole block. From power-up it leaves the bus alone until an ID is released.
+#[derive(LogicBlock)]
+pub struct LedStrip {
+    /// The bus clock.
+    pub tcsr_clk: Signal<In, Clock>,
+    /// Synchronous reset, to the power-up state.
+    pub tcsr_rst: Signal<In, Bit>,
+    /// The register's index.
+    pub tcsr_add: Signal<In, Bits<3>>,
+    /// The data to write.
+    pub tcsr_datw: Signal<In, Bits<32>>,
+    /// Which of its bytes to write.
+    pub tcsr_we: Signal<In, Bits<4>>,
+    /// Writes at each edge at which it is high.
+    pub tcsr_wr: Signal<In, Bit>,
+    /// Has no effect, since reading changes nothing.
+    pub tcsr_rd: Signal<In, Bit>,
+    /// The register at `tcsr_add`, in the same cycle.
+    pub tcsr_datr: Signal<Out, Bits<32>>,
+    /// Always high.
+    pub tcsr_ack: Signal<Out, Bit>,
+    /// Always low.
+    pub tcsr_err: Signal<Out, Bit>,
+    /// The level of SCL, asynchronous.
+    pub scl_in: Signal<In, Bit>,
+    /// The level of SDA, asynchronous.
+    pub sda_in: Signal<In, Bit>,
+    /// Low to pull SCL low, and high to release it.
+    pub scl_out: Signal<Out, Bit>,
+    /// The same for SDA.
+    pub sda_out: Signal<Out, Bit>,
+    /// The event clock, which need have no relation to the bus clock.
+    pub evr_clk: Signal<In, Clock>,
+    /// A byte of the event receiver's stream.
+    pub evr_data: Signal<In, Bits<8>>,
+    /// Its address.
+    pub evr_addr: Signal<In, Bits<11>>,
+    /// High for one cycle for each byte.
+    pub evr_valid: Signal<In, Bit>,
+    /// The triggers, on the event clock.
+    pub led_trig: Signal<In, Bits<16>>,
+    registers: TcsrRegisters,
+    extractor: IdExtractor,
+    trigger: TriggerMux,
+    crossing: IdCrossing,
+    encoder: GrayEncoder,
+    marker: Marker,
+    sequencer: Pca9955Sequencer,
+    decoder: DividerDecoder,
+    master: I2cMaster,
+    counters: FaultCounters,
+}
+
+impl Design for LedStrip {
+    const NAME: &'static str = "ledstrip";
+    const SUMMARY: &'static str = "An event receiver's pulse ID on an LED bar, over I2C";
+
+    type Config = Config;
+
+    fn new(config: &Config) -> Result<Self, ConfigError> {
+        config.check()?;
+        Ok(Self {
+            tcsr_clk: Signal::default(),
+            tcsr_rst: Signal::default(),
+            tcsr_add: Signal::default(),
+            tcsr_datw: Signal::default(),
+            tcsr_we: Signal::default(),
+            tcsr_wr: Signal::default(),
+            tcsr_rd: Signal::default(),
+            tcsr_datr: Signal::default(),
+            tcsr_ack: Signal::default(),
+            tcsr_err: Signal::default(),
+            scl_in: Signal::default(),
+            sda_in: Signal::default(),
+            scl_out: Signal::default(),
+            sda_out: Signal::default(),
+            evr_clk: Signal::default(),
+            evr_data: Signal::default(),
+            evr_addr: Signal::default(),
+            evr_valid: Signal::default(),
+            led_trig: Signal::default(),
+            registers: TcsrRegisters::new(config),
+            extractor: IdExtractor::new(config),
+            trigger: TriggerMux::new(config.fixed_triggers),
+            crossing: IdCrossing::default(),
+            encoder: GrayEncoder::default(),
+            marker: Marker::default(),
+            sequencer: Pca9955Sequencer::new(config),
+            decoder: DividerDecoder::default(),
+            master: I2cMaster::new(config.clock_hz, config.sync_stages, config.debounce_cycles)?,
+            counters: FaultCounters::default(),
+        })
+    }
+
+    fn clocks(config: &Config) -> Vec<DesignClock> {
+        let bus_inputs = &["tcsr_rst", "tcsr_add", "tcsr_datw", "tcsr_we", "tcsr_wr", "tcsr_rd"];
+        let event_inputs = &["evr_data", "evr_addr", "evr_valid", "led_trig"];
+        vec![
+            DesignClock::new("tcsr_clk", config.clock_hz).with_inputs(bus_inputs),
+            DesignClock::new("evr_clk", EVENT_CLOCK_HZ).with_inputs(event_inputs),
+        ]
+    }
+}
+
+impl Logic for LedStrip {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.registers.clock.next = self.tcsr_clk.val();
+        self.registers.reset.next = self.tcsr_rst.val();
+        self.registers.index.next = self.tcsr_add.val();
+        self.registers.write.next = self.tcsr_wr.val();
+        self.registers.byte_enables.next = self.tcsr_we.val();
+        self.registers.write_data.next = self.tcsr_datw.val();
+        self.tcsr_datr.next = self.registers.read_data.val();
+        self.tcsr_ack.next = true;
+        self.tcsr_err.next = false;
+
+        self.extractor.clock.next = self.evr_clk.val();
+        self.extractor.data.next = self.evr_data.val();
+        self.extractor.address.next = self.evr_addr.val();
+        self.extractor.valid.next = self.evr_valid.val();
+
+        self.trigger.bus_clock.next = self.tcsr_clk.val();
+        self.trigger.select.next = self.registers.trigger_select.val();
+        self.trigger.event_clock.next = self.evr_clk.val();
+        self.trigger.reset.next = self.crossing.event_reset.val();
+        self.trigger.triggers.next = self.led_trig.val();
+        self.trigger.id.next = self.extractor.id.val();
+        self.trigger.complete.next = self.extractor.complete.val();
+
+        self.crossing.event_clock.next = self.evr_clk.val();
+        self.crossing.released_id.next = self.trigger.released_id.val();
+        self.crossing.released.next = self.trigger.released.val();
+        self.crossing.bus_clock.next = self.tcsr_clk.val();
+        self.crossing.reset.next = self.registers.block_reset.val();
+        self.crossing.ready.next = self.sequencer.idle.val();
+
+        self.encoder.id.next = self.crossing.id.val();
+        self.encoder.binary.next = self.registers.binary.val();
+        self.marker.code.next = self.encoder.code.val();
+        self.marker.enable.next = self.registers.marker_on.val();
+        self.marker.mask.next = self.registers.marker_mask.val();
+
+        self.sequencer.clock.next = self.tcsr_clk.val();
+        self.sequencer.reset.next = self.registers.block_reset.val();
+        self.sequencer.pattern.next = self.marker.pattern.val();
+        self.sequencer.pattern_valid.next = self.crossing.valid.val();
+        self.sequencer.pwm.next = self.registers.pwm.val();
+        self.sequencer.iref.next = self.registers.iref.val();
+        self.sequencer.ready.next = self.master.ready.val();
+        self.sequencer.done.next = self.master.done.val();
+        self.sequencer.received.next = self.master.received.val();
+        self.sequencer.not_acknowledged.next = self.master.not_acknowledged.val();
+        self.sequencer.arbitration_lost.next = self.master.arbitration_lost.val();
+        self.sequencer.timed_out.next = self.master.timed_out.val();
+
+        self.decoder.clock.next = self.tcsr_clk.val();
+        self.decoder.code.next = self.registers.divider_code.val();
+        self.decoder.follow.next = self.sequencer.idle.val();
+
+        self.master.clock.next = self.tcsr_clk.val();
+        self.master.reset.next = self.registers.block_reset.val();
+        self.master.divider.next = self.decoder.divider.val();
+        self.master.data.next = self.sequencer.data.val();
+        self.master.start.next = self.sequencer.start.val();
+        self.master.read.next = self.sequencer.read.val();
+        self.master.last.next = self.sequencer.last.val();
+        self.master.stop.next = self.sequencer.stop.val();
+        self.master.valid.next = self.sequencer.valid.val();
+        self.master.scl_in.next = self.scl_in.val();
+        self.master.sda_in.next = self.sda_in.val();
+        self.scl_out.next = self.master.scl_out.val();
+        self.sda_out.next = self.master.sda_out.val();
+
+        self.counters.clock.next = self.tcsr_clk.val();
+        self.counters.reset.next = self.registers.block_reset.val();
+        self.counters.command_done.next = self.master.done.val();
+        self.counters.arbitration_lost.next = self.master.arbitration_lost.val();
+        self.counters.not_acknowledged.next = self.master.not_acknowledged.val();
+        self.counters.timed_out.next = self.master.timed_out.val();
+        self.counters.update_done.next = self.sequencer.finished.val();
+        self.counters.errors.next = self.sequencer.errors.val();
+
+        self.registers.busy.next = self.crossing.valid.val() | !self.sequencer.idle.val();
+        self.registers.sda.next = self.master.sda.val();
+        self.registers.scl.next = self.master.scl.val();
+        self.registers.arbitration_lost.next = self.counters.losses.val();
+        self.registers.not_acknowledged.next = self.counters.refusals.val();
+        self.registers.read_back_errors.next = self.counters.read_back_errors.val();
+        self.registers.skipped_ids.next = self.crossing.skipped.val();
+        self.registers.time_outs.next = self.counters.time_outs.val();
+    }
+}

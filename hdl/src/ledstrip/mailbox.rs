@@ -1,0 +1,76 @@
+use rust_hdl::prelude::*;
+
+use crate::common::{Register, Synchronizer};
+
+/// Carries whole values between any two clocks, one at a time.
+///
+/// The sender holds a value and flips `request`. The receiver copies it once that flip has passed a
+/// synchroniser, and flips `acknowledge`. Only the two flips are synchronised, so the path from
+/// `held` to `captured` must take less than two cycles of the receiving clock.
+#[derive(LogicBlock)]
+pub struct Mailbox<T: Synth> {
+    pub send_clock: Signal<In, Clock>,
+    /// Taken at an edge with `valid` and `ready`. Until then it may change.
+    pub data: Signal<In, T>,
+    pub valid: Signal<In, Bit>,
+    pub ready: Signal<Out, Bit>,
+    pub receive_clock: Signal<In, Clock>,
+    /// The last value to arrive.
+    pub received: Signal<Out, T>,
+    /// High in the first cycle of each value.
+    pub arrived: Signal<Out, Bit>,
+    held: Register<T>,
+    request: Register<Bit>,
+    seen_acknowledge: Synchronizer,
+    seen_request: Synchronizer,
+    acknowledge: Register<Bit>,
+    captured: Register<T>,
+    is_new: Register<Bit>,
+}
+
+impl<T: Synth> Default for Mailbox<T> {
+    fn default() -> Self {
+        Self {
+            send_clock: Signal::default(),
+            data: Signal::default(),
+            valid: Signal::default(),
+            ready: Signal::default(),
+            receive_clock: Signal::default(),
+            received: Signal::default(),
+            arrived: Signal::default(),
+            held: Register::default(),
+            request: Register::default(),
+            seen_acknowledge: Synchronizer::new(false),
+            seen_request: Synchronizer::new(false),
+            acknowledge: Register::default(),
+            captured: Register::default(),
+            is_new: Register::default(),
+        }
+    }
+}
+
+impl<T: Synth> Logic for Mailbox<T> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, send_clock, held, request);
+        self.seen_acknowledge.clock.next = self.send_clock.val();
+        self.seen_acknowledge.raw.next = self.acknowledge.q.val();
+        self.ready.next = self.seen_acknowledge.level.val() == self.request.q.val();
+        if self.valid.val() & self.ready.val() {
+            self.held.d.next = self.data.val();
+            self.request.d.next = !self.request.q.val();
+        }
+
+        dff_setup!(self, receive_clock, acknowledge, captured, is_new);
+        self.seen_request.clock.next = self.receive_clock.val();
+        self.seen_request.raw.next = self.request.q.val();
+        self.acknowledge.d.next = self.seen_request.level.val();
+        self.is_new.d.next = false;
+        if self.seen_request.level.val() != self.acknowledge.q.val() {
+            self.captured.d.next = self.held.q.val();
+            self.is_new.d.next = true;
+        }
+        self.received.next = self.captured.q.val();
+        self.arrived.next = self.is_new.q.val();
+    }
+}

@@ -1,0 +1,60 @@
+use rust_hdl::prelude::*;
+
+use crate::common::{Register, Synchronizer};
+
+/// Takes a reset to the event clock by a four-phase handshake, so that even one cycle of it gets
+/// there, however slow that clock is.
+#[derive(LogicBlock)]
+pub(super) struct ResetCrossing {
+    pub bus_clock: Signal<In, Clock>,
+    pub reset: Signal<In, Bit>,
+    /// On `bus_clock`: high from the cycle after `reset` until the event side has come out of it.
+    pub under_way: Signal<Out, Bit>,
+    pub event_clock: Signal<In, Clock>,
+    pub event_reset: Signal<Out, Bit>,
+    /// A reset is waiting for the last handshake to end.
+    is_due: Register<Bit>,
+    request: Register<Bit>,
+    seen_request: Synchronizer,
+    acknowledge: Register<Bit>,
+    seen_acknowledge: Synchronizer,
+}
+
+impl Default for ResetCrossing {
+    fn default() -> Self {
+        Self {
+            bus_clock: Signal::default(),
+            reset: Signal::default(),
+            under_way: Signal::default(),
+            event_clock: Signal::default(),
+            event_reset: Signal::default(),
+            is_due: Register::default(),
+            request: Register::default(),
+            seen_request: Synchronizer::new(false),
+            acknowledge: Register::default(),
+            seen_acknowledge: Synchronizer::new(false),
+        }
+    }
+}
+
+impl Logic for ResetCrossing {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, bus_clock, is_due, request);
+        self.seen_acknowledge.clock.next = self.bus_clock.val();
+        self.seen_acknowledge.raw.next = self.acknowledge.q.val();
+        self.is_due.d.next = (self.reset.val() | self.is_due.q.val()) & !self.request.q.val();
+        if self.seen_acknowledge.level.val() {
+            self.request.d.next = self.request.q.val() & self.reset.val();
+        } else {
+            self.request.d.next = self.request.q.val() | self.is_due.q.val();
+        }
+        self.under_way.next = self.is_due.q.val() | self.request.q.val() | self.seen_acknowledge.level.val();
+
+        dff_setup!(self, event_clock, acknowledge);
+        self.seen_request.clock.next = self.event_clock.val();
+        self.seen_request.raw.next = self.request.q.val();
+        self.acknowledge.d.next = self.seen_request.level.val();
+        self.event_reset.next = self.seen_request.level.val();
+    }
+}
