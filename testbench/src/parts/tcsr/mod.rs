@@ -1,1 +1,0 @@
-//! A TCSR bus master.
