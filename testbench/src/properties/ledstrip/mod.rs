@@ -1,1 +1,0 @@
-//! The pulse-ID LED bar.
