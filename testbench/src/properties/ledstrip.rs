@@ -122,6 +122,7 @@ struct SdaUnderHighScl {
     others_sda: Signal<In, Bit>,
     assert_falls_only_for_start: Signal<Out, Bit>,
     assert_rises_only_for_stop: Signal<Out, Bit>,
+    assert_no_clock_after_stop: Signal<Out, Bit>,
     cover_start: Signal<Out, Bit>,
     cover_stop_after_byte: Signal<Out, Bit>,
     master: I2cMaster,
@@ -133,12 +134,14 @@ struct SdaUnderHighScl {
     last_scl: Register<Bit>,
     last_sda: Register<Bit>,
     was_reset: Register<Bit>,
-    /// The command has a START still to come. A bus clear's STOPs come before it.
+    /// The command has a START still to come.
     start_due: Register<Bit>,
+    /// It is its transaction's first, so a bus clear's STOPs may come before it.
+    may_clear: Register<Bit>,
     /// The command has a STOP, or may get one for a missing acknowledge.
     may_stop: Register<Bit>,
-    /// Since the command or its START. The tenth carries the STOP.
-    clocks: Register<Bits<4>>,
+    /// SDA has risen outside a bus clear, so the command must have no more clocks.
+    has_stopped: Register<Bit>,
     /// SDA rose where no STOP belongs, so the command must now end in a fault.
     must_give_up: Register<Bit>,
 }
@@ -159,6 +162,7 @@ impl SdaUnderHighScl {
             others_sda: Signal::default(),
             assert_falls_only_for_start: Signal::default(),
             assert_rises_only_for_stop: Signal::default(),
+            assert_no_clock_after_stop: Signal::default(),
             cover_start: Signal::default(),
             cover_stop_after_byte: Signal::default(),
             master: I2cMaster::new(2000, 2, 0).expect("the shortest filter is valid"),
@@ -170,8 +174,9 @@ impl SdaUnderHighScl {
             last_sda: Register::starting_at(true),
             was_reset: Register::default(),
             start_due: Register::default(),
+            may_clear: Register::default(),
             may_stop: Register::default(),
-            clocks: Register::default(),
+            has_stopped: Register::default(),
             must_give_up: Register::default(),
         }
     }
@@ -181,7 +186,8 @@ impl Logic for SdaUnderHighScl {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, master);
-        dff_setup!(self, clock, last_scl, last_sda, was_reset, start_due, may_stop, clocks, must_give_up);
+        dff_setup!(self, clock, last_scl, last_sda, was_reset);
+        dff_setup!(self, clock, start_due, may_clear, may_stop, has_stopped, must_give_up);
         self.master.reset.next = self.reset.val();
         self.master.divider.next = 0.into();
         self.master.data.next = self.data.val();
@@ -203,21 +209,23 @@ impl Logic for SdaUnderHighScl {
         if self.valid.val() & self.master.ready.val() {
             self.start_due.d.next = self.start.val() | self.master.scl_out.val();
             self.may_stop.d.next = self.stop.val() | !self.read.val();
-            self.clocks.d.next = 0.into();
+            self.may_clear.d.next = self.master.scl_out.val();
+            self.has_stopped.d.next = false;
         } else if self.falls.val() {
             self.start_due.d.next = false;
-            self.clocks.d.next = 0.into();
-        } else if self.master.scl_out.val() & !self.last_scl.q.val() {
-            self.clocks.d.next = self.clocks.q.val() + 1;
+            self.may_clear.d.next = false;
+        } else if self.rises.val() & !self.may_clear.q.val() {
+            self.has_stopped.d.next = true;
         }
 
         self.cover_start.next = self.falls.val() & self.stays_high.val() & self.start_due.q.val();
         self.cover_stop_after_byte.next =
-            self.rises.val() & self.stays_high.val() & self.may_stop.q.val() & (self.clocks.q.val() == 10);
+            self.rises.val() & self.stays_high.val() & self.may_stop.q.val() & !self.start_due.q.val();
         self.must_give_up.d.next = self.rises.val()
             & !self.was_reset.q.val()
             & !self.cover_stop_after_byte.val()
-            & !(self.stays_high.val() & self.start_due.q.val());
+            & !(self.stays_high.val() & self.may_clear.q.val());
+        self.assert_no_clock_after_stop.next = !self.has_stopped.q.val() | self.master.scl_out.val();
         self.assert_falls_only_for_start.next = !self.falls.val() | self.cover_start.val();
         self.assert_rises_only_for_stop.next = !self.must_give_up.q.val()
             | self.was_reset.q.val()

@@ -8,7 +8,7 @@ use super::{
     run_update, traffic, update,
 };
 use crate::Result;
-use crate::parts::i2c::{Clamp, Event, Line, Lines, Rival};
+use crate::parts::i2c::{Clamp, Event, Line, Lines, Mode, Rival, transcript};
 use crate::rigs::ledstrip::{Counters, LedStripRig};
 use crate::scenarios::scenarios;
 
@@ -64,6 +64,8 @@ fn a_stuck_bus_is_given_up(setup: &Setup) -> Result {
         rig.bar.heal();
         rig.run_for(Time::ms(1))?;
         rig.bar.add(Clamp::new(line, Time::NEVER));
+        // Only an update can time out.
+        rig.run_for(Time::ms(30))?;
         let before = rig.bar.monitor.clocks();
         run_update(&mut rig)?;
         assert_eq!((rig.bar.monitor.clocks() - before, rig.drive()), (clocks, Lines::RELEASED));
@@ -178,7 +180,7 @@ fn arbitration_may_be_lost_at_every_released_bit(setup: &Setup) -> Result {
 fn a_second_master_shares_the_bus(setup: &Setup) -> Result {
     let mut rig = rig_with(&quick(|config| config.scl_hz = 100_000), setup)?;
     let mut updates = 0;
-    rig.bar.monitor.mode = crate::parts::i2c::Mode::FastPlus;
+    rig.bar.monitor.mode = Mode::FastPlus;
     for rival_hz in [30e3, 100e3, 250e3, 900e3] {
         rig.bar.add(Rival::contending(rival_hz, &[0x0A, 0x83, 0x00]));
         let earlier = updates;
@@ -208,7 +210,7 @@ fn a_start_waits_for_a_free_bus(setup: &Setup) -> Result {
         let pattern = run_update(&mut rig)?;
         let events = rig.bar.monitor.take();
         let [first, second] = update(&rig.config, pattern, earlier);
-        assert_eq!(crate::parts::i2c::transcript(&events), ["S FE FF 0F P".into(), first, second]);
+        assert_eq!(transcript(&events), ["S FE FF 0F P".into(), first, second]);
         assert!(events[5].0 - events[4].0 < Time::us(2), "its STOP frees the bus");
         rig.bar.heal();
     }

@@ -1,5 +1,6 @@
 //! From the stream to the LEDs.
 
+use luxgate_hdl::ledstrip::Config;
 use luxgate_hdl::ledstrip::registers::{BINARY, CONTROL, MARKER_MASK, TRIGGER};
 use luxgate_sim::{Setup, Time};
 use rand::Rng;
@@ -31,7 +32,7 @@ fn shown(rig: &mut LedStripRig) -> Result<Vec<u32>> {
 }
 
 /// A rig whose LEDs show the low bits of an ID as they are.
-fn plain_rig(change: impl FnOnce(&mut luxgate_hdl::ledstrip::Config), setup: &Setup) -> Result<LedStripRig> {
+fn plain_rig(change: impl FnOnce(&mut Config), setup: &Setup) -> Result<LedStripRig> {
     let mut config = quick(change);
     config.marker = false;
     let mut rig = rig_with(&config, setup)?;
