@@ -157,3 +157,43 @@ fn the_display_builds_smaller_than_the_original() {
         ["lut", "flip_flop", "block_ram"].map(|kind| report["totals"][kind].as_u64().unwrap());
     assert!((1..653).contains(&luts) && (1..=828 / 2).contains(&flip_flops) && rams > 0, "{report:#}");
 }
+
+#[test]
+#[ignore = "needs Yosys, nextpnr and Apicula"]
+fn the_ring_builds_small_and_large() {
+    assert_eq!(bitstream("ring")["totals"]["block_ram"], 1);
+    bitstream("ring --set leds=1024 --set rgbw=true --set framing=adalight --set baud=3M");
+}
+
+#[test]
+#[ignore = "needs Yosys, nextpnr and Apicula"]
+fn the_spectrometer_builds_for_both_sensors_and_links() {
+    bitstream("spectrometer");
+    bitstream("spectrometer --set sensor=s13131 --set link=ft1248");
+}
+
+#[test]
+#[ignore = "needs Yosys, nextpnr and Apicula"]
+fn the_spectrometers_halves_build() {
+    bitstream("spectrometer-sensor");
+    bitstream("spectrometer-bridge --set ready=wire");
+}
+
+#[test]
+#[ignore = "needs Yosys"]
+fn every_design_synthesises_for_the_xem7010() {
+    let folder = Folder::new();
+    for design in folder.designs() {
+        let report = folder.json(&format!("build {design} --board xem7010 --out out"));
+        assert!(
+            report["bitstream"].is_null() && report["totals"]["flip_flop"].as_u64() > Some(50),
+            "{report:#}"
+        );
+        assert_eq!([&report["cells"]["IBUFDS"], &report["cells"]["MMCME2_BASE"]], [1, 1]);
+        assert!(
+            folder
+                .read("out/top.xdc")
+                .contains("{PACKAGE_PIN J4 IOSTANDARD LVDS_25} [get_ports {board_clock_n}]")
+        );
+    }
+}

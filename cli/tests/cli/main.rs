@@ -1,6 +1,7 @@
 //! The `luxgate` command, as its users run it.
 
 mod boards;
+mod captures;
 mod display;
 mod ledstrip;
 mod ring;

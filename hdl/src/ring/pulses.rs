@@ -37,7 +37,8 @@ impl Pulses {
         for (index, count) in cycles.iter_mut().enumerate() {
             let limits = chosen[index].map_or(preset(config.timing)[index], around);
             // A nanosecond inside the limits, since no crystal is exact.
-            let [least, aim, most] = [limits[0] + 1, limits[1], limits[2] - 1].map(|ns| f64::from(ns) * f64::from(config.clock_hz) / 1e9);
+            let [least, aim, most] = [limits[0] + 1, limits[1], limits[2] - 1]
+                .map(|ns| f64::from(ns) * f64::from(config.clock_hz) / 1e9);
             if least.ceil() > most.floor() {
                 let (clock, step) = (shown_hertz(config.clock_hz.into()), 1e9 / f64::from(config.clock_hz));
                 let (name, [least, _, most]) = (names[index], limits);

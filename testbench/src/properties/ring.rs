@@ -16,7 +16,7 @@ pub fn all() -> Vec<Property> {
     }]
 }
 
-/// The default timing at 50 MHz: 17 and 46 cycles for a zero, and 43 and 20 for a one.
+/// The default timing at 20 MHz: 7 and 18 cycles for a zero, and 17 and 8 for a one.
 #[derive(LogicBlock)]
 struct PulseWidths {
     clock: Signal<In, Clock>,
@@ -28,12 +28,15 @@ struct PulseWidths {
     encoder: Encoder,
     was_high: Register<Bit>,
     was_one: Register<Bit>,
-    /// For how many cycles the line had its last level. It stops at 127, which stands for a latch.
-    cycles: Register<Bits<7>>,
+    /// For how many cycles the line had its last level. It stops at 31, which stands for a latch.
+    cycles: Register<Bits<5>>,
 }
 
 impl PulseWidths {
     fn new() -> Self {
+        // The solver has to walk through every cycle of a bit and of the latch time.
+        let mut config = Config::default();
+        (config.clock_hz, config.latch_us) = (20_000_000, 10);
         Self {
             clock: Signal::default(),
             data: Signal::default(),
@@ -41,10 +44,10 @@ impl PulseWidths {
             assert_high_time: Signal::default(),
             assert_low_time: Signal::default(),
             cover_zero_after_one: Signal::default(),
-            encoder: Encoder::new(&Config::default()).expect("the defaults are valid"),
+            encoder: Encoder::new(&config).expect("the options are valid"),
             was_high: Register::default(),
             was_one: Register::default(),
-            cycles: Register::starting_at(127.into()),
+            cycles: Register::starting_at(31.into()),
         }
     }
 }
@@ -57,7 +60,7 @@ impl Logic for PulseWidths {
         self.encoder.data.next = self.data.val();
         self.encoder.valid.next = self.valid.val();
         self.was_high.d.next = self.encoder.line.val();
-        self.assert_high_time.next = !self.was_high.q.val() | (self.cycles.q.val() <= 43);
+        self.assert_high_time.next = !self.was_high.q.val() | (self.cycles.q.val() <= 17);
         self.assert_low_time.next = true;
         self.cover_zero_after_one.next = false;
         if self.encoder.line.val() == self.was_high.q.val() {
@@ -65,13 +68,13 @@ impl Logic for PulseWidths {
         } else {
             self.cycles.d.next = 1.into();
             if self.was_high.q.val() {
-                self.was_one.d.next = self.cycles.q.val() == 43;
-                self.assert_high_time.next = (self.cycles.q.val() == 17) | (self.cycles.q.val() == 43);
-                self.cover_zero_after_one.next = self.was_one.q.val() & (self.cycles.q.val() == 17);
+                self.was_one.d.next = self.cycles.q.val() == 17;
+                self.assert_high_time.next = (self.cycles.q.val() == 7) | (self.cycles.q.val() == 17);
+                self.cover_zero_after_one.next = self.was_one.q.val() & (self.cycles.q.val() == 7);
             } else if self.was_one.q.val() {
-                self.assert_low_time.next = (self.cycles.q.val() == 20) | self.cycles.q.val().all();
+                self.assert_low_time.next = (self.cycles.q.val() == 8) | self.cycles.q.val().all();
             } else {
-                self.assert_low_time.next = (self.cycles.q.val() == 46) | self.cycles.q.val().all();
+                self.assert_low_time.next = (self.cycles.q.val() == 18) | self.cycles.q.val().all();
             }
         }
     }

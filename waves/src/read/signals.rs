@@ -129,8 +129,8 @@ fn join(mut parts: Vec<Signal>) -> Vec<Signal> {
     };
     let Some(name) = base(&parts[0]) else { return parts };
     if let [only] = &mut parts[..] {
-        // A lone `x[3]` is an element of something, and keeps its number.
-        if only.width > 1 || only.name[name.len()..].contains(':') {
+        // A lone `x[3]` is an element of something, and keeps its number. FST writes `x[0:0]` as `x[0]`.
+        if only.width > 1 || only.range.0 == 0 || only.name[name.len()..].contains(':') {
             only.name = name;
         }
         return parts;

@@ -89,6 +89,10 @@ impl RingRig {
         self.chain.take().into_iter().map(|frame| frame.bytes).collect()
     }
 
+    pub fn tx_is_idle(&self) -> bool {
+        self.bench.get(self.tx)
+    }
+
     /// The bytes that the ring has sent since the last call.
     pub fn heard(&mut self) -> Vec<u8> {
         self.receiver.take().into_iter().map(|(_, byte)| byte).collect()

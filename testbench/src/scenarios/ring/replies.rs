@@ -4,12 +4,13 @@ use luxgate_sim::{Setup, Time};
 
 use super::{QUICK, SLOW_MOTION, random_frames, rig, shown_after};
 use crate::Result;
+use crate::parts::uart::Sender;
 use crate::rigs::ring::{Record, RingRig};
 use crate::scenarios::scenarios;
 
 scenarios! {
     lockstep: [a_record_counts_its_own_second, adalight_greets_after_each_silent_second, tpm2_answers_only_a_request],
-    jit: [a_flood_is_counted_and_the_frames_stop_at_255, each_packet_that_is_lost_counts_once, a_ring_may_keep_silent],
+    jit: [a_flood_is_counted_and_the_frames_stop_at_255, each_packet_that_is_lost_counts_once, a_ring_may_keep_silent, a_break_counts_once_and_a_spike_not_at_all],
 }
 
 /// The records up to the one for `second`.
@@ -94,6 +95,20 @@ fn tpm2_answers_only_a_request(setup: &Setup) -> Result {
 
 fn a_ring_may_keep_silent(setup: &Setup) -> Result {
     let mut rig = rig(setup, &format!("{SLOW_MOTION} telemetry=false"))?;
-    assert_eq!(records(&mut rig, 2)?, []);
+    assert_eq!((records(&mut rig, 2)?, rig.tx_is_idle()), (vec![], true));
+    Ok(())
+}
+
+fn a_break_counts_once_and_a_spike_not_at_all(setup: &Setup) -> Result {
+    let mut rig = rig(setup, SLOW_MOTION)?;
+    rig.run_for(Time::ms(1))?;
+    // Low for 45 bits and for a quarter of one, each followed at once by a frame.
+    for (baud, byte) in [(320.0, 0x00), (6400.0, 0xFF)] {
+        rig.sender = Sender::new(baud);
+        rig.send(&[byte])?;
+        rig.sender = Sender::new(1600.0);
+        assert_eq!(shown_after(&mut rig, b"rgb")?, [b"rgb"]);
+    }
+    assert_eq!(records(&mut rig, 1)?[0].faults, 1);
     Ok(())
 }

@@ -1,6 +1,7 @@
 //! `waves decode`: the testbench's part models, fed from a file.
 
 mod hub75;
+mod spi;
 mod uart;
 mod ws2812;
 
@@ -9,7 +10,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, ensure};
 use luxgate_sim::Time;
 use luxgate_testbench::{Rules, Violation};
-use luxgate_waves::read::{Cursor, Kind, Signal};
+use luxgate_waves::read::{Cursor, Kind, Signal, Waveform};
 use serde_json::{Value, json};
 
 use super::{Window, ensure_reached, open, warn};
@@ -21,6 +22,11 @@ const MOST_SHOWN: usize = 5;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
+    /// An SPI bus in any mode
+    #[command(
+        after_help = "Example:\n  luxgate waves decode spi capture.vcd --sclk D0 --mosi D1 --miso D2 --cs D3"
+    )]
+    Spi(spi::Args),
     /// A serial line with 8 data bits, no parity and one stop bit
     #[command(after_help = "Example:\n  luxgate waves decode uart capture.vcd --rx D0 --baud 115200")]
     Uart(uart::Args),
@@ -36,6 +42,7 @@ pub enum Command {
 
 pub fn run(command: &Command) -> Result<()> {
     match command {
+        Command::Spi(args) => spi::run(args),
         Command::Uart(args) => uart::run(args),
         Command::Ws2812(args) => ws2812::run(args),
         Command::Hub75(args) => hub75::run(args),
@@ -71,6 +78,7 @@ fn rate(text: &str) -> Result<f64> {
 }
 
 /// Some of a model's pins, and the signals that the user maps to them, least significant first.
+/// With no signals, they stay low.
 struct Wires<'a> {
     flag: &'static str,
     names: &'a [String],
@@ -82,6 +90,28 @@ struct Wires<'a> {
 impl<'a> Wires<'a> {
     fn one(flag: &'static str, name: &'a String, idle: bool) -> Self {
         Self { flag, names: std::slice::from_ref(name), bits: 1, idle }
+    }
+
+    fn find(&self, file: &Waveform) -> Result<Vec<Signal>> {
+        let Self { flag, names, bits, .. } = self;
+        let found =
+            names.iter().map(|name| file.select(std::slice::from_ref(name))).collect::<Result<Vec<_>, _>>();
+        let found = found.with_context(|| format!("for --{flag}"))?.concat();
+        let given: usize = found.iter().map(|signal| signal.width).sum();
+        ensure!(
+            found.iter().all(|signal| signal.kind == Kind::Bits),
+            "--{flag} takes wires, not a real, a string or an event"
+        );
+        ensure!(
+            given == *bits || names.is_empty(),
+            "--{flag} takes {bits} bits, but {} has {given}",
+            names.join(",")
+        );
+        Ok(found)
+    }
+
+    fn optional(flag: &'static str, name: &'a Option<String>, idle: bool) -> Self {
+        Self { flag, names: name.as_slice(), bits: 1, idle }
     }
 }
 
@@ -96,20 +126,15 @@ impl Capture {
         mut observe: impl FnMut(&mut M, Time, u64),
     ) -> Result<()> {
         let ((from, to), file) = (self.window.bounds()?, open(&self.file)?);
-        let mut signals: Vec<(Signal, bool)> = Vec::new();
-        for Wires { flag, names, bits, idle } in wires {
-            let found = names
-                .iter()
-                .map(|name| file.select(std::slice::from_ref(name)))
-                .collect::<Result<Vec<_>, _>>();
-            let found = found.with_context(|| format!("for --{flag}"))?.concat();
-            let given: usize = found.iter().map(|signal| signal.width).sum();
-            ensure!(
-                found.iter().all(|signal| signal.kind == Kind::Bits),
-                "--{flag} takes wires, not a real, a string or an event"
-            );
-            ensure!(given == *bits, "--{flag} takes {bits} bits, but {} has {given}", names.join(","));
-            signals.extend(found.into_iter().map(|signal| (signal, *idle)));
+        let (mut signals, mut places, mut next) = (Vec::new(), Vec::new(), 0);
+        for wires in wires {
+            let mut place = next;
+            for signal in wires.find(&file)? {
+                places.push((place, wires.idle));
+                place += signal.width;
+                signals.push(signal);
+            }
+            next += wires.bits;
         }
         // An export rounds each sample's time to the file's unit.
         let stated = file.sample_period.and_then(|period| period.as_time());
@@ -122,12 +147,14 @@ impl Capture {
             });
         }
 
-        let mut cursor = file.cursor(&Vec::from_iter(signals.iter().map(|(signal, _)| signal.clone())))?;
+        let mut cursor = file.cursor(&signals)?;
         let levels = |cursor: &Cursor| {
-            let bits = signals.iter().zip(&cursor.values).flat_map(|((signal, idle), value)| {
-                (0..signal.width).map(|bit| value.level(bit).unwrap_or(*idle))
-            });
-            bits.rev().fold(0, |levels, level| levels << 1 | u64::from(level))
+            let mut levels = 0;
+            for ((signal, value), (place, idle)) in signals.iter().zip(&cursor.values).zip(&places) {
+                (0..signal.width)
+                    .for_each(|bit| levels |= u64::from(value.level(bit).unwrap_or(*idle)) << (place + bit));
+            }
+            levels
         };
         let mut now = Some(cursor.peek()?.unwrap_or(from).max(from).min(to));
         cursor.skip_to(now.unwrap_or(from))?;
