@@ -7,9 +7,12 @@ use luxgate_testbench::parts::i2c::{Device, Lines, Mode, Monitor, transcript};
 use luxgate_testbench::parts::pca9955b::Chip;
 use luxgate_testbench::rigs::check;
 
+/// The byte on the bus, and whether it was refused.
+type Outcome = (u64, bool);
+
 /// Each command is its data and its flags, and comes after `pause` idle cycles. It gives the traffic,
-/// and for each command the byte on the bus and whether it was refused.
-fn run(setup: &Setup, pause: u32, commands: &[(u8, &str)]) -> Result<(Vec<String>, Vec<(u64, bool)>)> {
+/// and each command's outcome.
+fn run(setup: &Setup, pause: u32, commands: &[(u8, &str)]) -> Result<(Vec<String>, Vec<Outcome>)> {
     let mut bench = Bench::new(I2cMaster::new(20_000_000, 2, 1)?, setup)?;
     let clock = bench.clock(|d| &mut d.clock, Time::ns(50));
     let flags = [
