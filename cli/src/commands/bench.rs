@@ -70,6 +70,8 @@ struct Workload<'a, R: Rig> {
     config: &'a <R::Circuit as Design>::Config,
     recording: Recording,
     period: Time,
+    /// When a new rig is ready for it.
+    start: Time,
 }
 
 impl<R: Rig> Workload<'_, R> {
@@ -80,9 +82,10 @@ impl<R: Rig> Workload<'_, R> {
     /// The speed and the checksum up to `end`. The first sample is not timed, as code is compiled in it.
     fn replay(&self, engine: Engine, end: Time) -> Result<(f64, u64)> {
         let mut rig = R::new(self.config, &Setup::on(engine))?;
-        rig.bench().replay(&self.recording, self.sample(), self.sample())?;
+        let from = self.start + self.sample();
+        rig.bench().replay(&self.recording, from, self.sample())?;
         let (seconds, checksum) = timed(|| Ok(rig.bench().replay(&self.recording, end, self.sample())?))?;
-        Ok((((end - self.sample()) / self.period) as f64 / seconds, checksum))
+        Ok((((end - from) / self.period) as f64 / seconds, checksum))
     }
 
     /// The speed of `engine`, whose outputs must be the jit's.
@@ -92,7 +95,8 @@ impl<R: Rig> Workload<'_, R> {
     }
 
     fn stock(&self) -> Result<f64> {
-        let (end, new_rig) = (self.sample() * STOCK_SAMPLES, || R::new(self.config, &Setup::default()));
+        let (end, new_rig) =
+            (self.start + self.sample() * STOCK_SAMPLES, || R::new(self.config, &Setup::default()));
         let (mut rig, circuit) = (new_rig()?, R::Circuit::new(self.config)?);
         let (seconds, checksum) =
             timed(|| Ok(rig.bench().replay_in_simulation(circuit, &self.recording, end, self.sample())?))?;
@@ -118,10 +122,15 @@ fn same(engine: &str, checksum: u64, expected: u64) -> Result<()> {
 pub fn measure<R: Rig>(config: &<R::Circuit as Design>::Config, own: Vec<Figure>) -> Result<Figures> {
     let clock_hz = f64::from(R::Circuit::clocks(config)[0].hertz);
     let mut recorded = R::new(config, &Setup::default().recording())?;
+    let start = recorded.bench().now();
     recorded.workload()?;
-    let workload =
-        Workload::<R> { config, recording: recorded.bench().recording(), period: Time::period_of(clock_hz) };
-    let (end, cycles) = (workload.recording.end, workload.recording.end / workload.period);
+    let workload = Workload::<R> {
+        config,
+        recording: recorded.bench().recording(),
+        period: Time::period_of(clock_hz),
+        start,
+    };
+    let (end, cycles) = (workload.recording.end, (workload.recording.end - start) / workload.period);
 
     // The engines take turns, so that a busy spell of the machine falls on all of them.
     let [mut jit, mut verilator, mut rigs, mut ready] = [const { Vec::new() }; 4];
@@ -139,7 +148,7 @@ pub fn measure<R: Rig>(config: &<R::Circuit as Design>::Config, own: Vec<Figure>
             verilator.push(workload.checked(Engine::Verilator, end, checksum)?);
         }
     }
-    let short = workload.sample() * RUST_HDL_SAMPLES;
+    let short = start + workload.sample() * RUST_HDL_SAMPLES;
     Ok(Figures {
         design: R::Circuit::NAME,
         clock_hz,

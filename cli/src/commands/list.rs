@@ -1,9 +1,11 @@
+use std::path::{Path, PathBuf};
+
 use anyhow::Result;
-use luxgate_bsp::Board;
+use luxgate_bsp::{Board, Pad};
 use serde_json::json;
 
-use crate::console::{say, say_json, table};
-use crate::designs::{self, DESIGNS, Entry};
+use crate::console::{printable, say, say_json, table};
+use crate::designs::{self, Chosen, DESIGNS, Entry};
 use crate::files::settings::Settings;
 
 #[derive(clap::Args)]
@@ -13,6 +15,9 @@ pub struct Args {
     design: Option<&'static dyn Entry>,
     #[command(flatten)]
     settings: Settings,
+    /// Show the design's pins on this board in place of its options
+    #[arg(long, requires = "design")]
+    board: Option<PathBuf>,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -20,6 +25,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<()> {
     match args.design {
+        Some(design) if let Some(board) = &args.board => pins(design, board, args),
         Some(design) => options(design, args),
         None if !args.settings.are_empty() => anyhow::bail!("options belong to a design, so name one"),
         None => everything(args.json),
@@ -63,5 +69,25 @@ fn options(design: &dyn Entry, args: &Args) -> Result<()> {
         design.name(),
         design.summary(),
         table([header].into_iter().chain(rows))
+    ))
+}
+
+fn pins(design: &'static dyn Entry, board: &Path, args: &Args) -> Result<()> {
+    let pads = super::export::project(&Chosen { design, settings: args.settings.clone() }, board, &[])?.pads;
+    let pull = |pad: &Pad| pad.pull.map(|up| if up { "up" } else { "down" });
+    if args.json {
+        let pin = |pad: &Pad| json!({ "port": pad.name, "direction": pad.direction, "pull": pull(pad), "ball": pad.ball, "place": pad.place });
+        return say_json(&json!({ "name": design.name(), "pins": Vec::from_iter(pads.iter().map(pin)) }));
+    } else if pads.is_empty() {
+        return say(format_args!("{} is a sub-block on this board, with no pins of its own", design.name()));
+    }
+    let row = |pad: &Pad| {
+        [&pad.name, pad.direction, pull(pad).unwrap_or(""), &pad.ball, &printable(&pad.place)]
+            .map(String::from)
+    };
+    say(table(
+        [["Port", "Direction", "Pull", "Ball", "Place"].map(String::from)]
+            .into_iter()
+            .chain(pads.iter().map(row)),
     ))
 }

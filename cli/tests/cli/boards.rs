@@ -197,3 +197,9 @@ fn every_design_synthesises_for_the_xem7010() {
         );
     }
 }
+
+#[test]
+#[ignore = "needs Yosys, nextpnr and Apicula"]
+fn the_led_bars_bench_set_up_builds() {
+    bitstream("ledstrip");
+}

@@ -145,3 +145,17 @@ fn ws2812() {
     ));
     assert_eq!(theirs.replace("rgb_led_ws281x-1: ", ""), "#5500ff\n#123456\n");
 }
+
+#[test]
+#[ignore = "needs sigrok-cli"]
+fn i2c() {
+    let folder = Folder::new();
+    let sent = folder.json("sim ledstrip --count 1 --vcd run.vcd");
+    let decoded = round_trip(&folder, "i2c", 24.0, ("scl_in", 10, -500, "SCL low"));
+    let traffic = decoded["transactions"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|one| one["traffic"].as_str().unwrap().replace('-', ""));
+    assert_eq!(Value::from_iter(traffic), sent["updates"][0]["traffic"]);
+}

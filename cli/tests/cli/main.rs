@@ -3,6 +3,8 @@
 mod boards;
 mod captures;
 mod display;
+mod docs;
+mod evr;
 mod ledstrip;
 mod ring;
 mod spectrometer;

@@ -68,6 +68,11 @@ impl History {
         self.clocks.extend(clocks.last().map(|&clock| (self.events.len(), *now, clock)));
     }
 
+    /// Each clock as it was started.
+    pub fn first_clocks(&self) -> Vec<Clock> {
+        self.clocks.iter().map(|&(.., clock)| clock).collect()
+    }
+
     #[cold]
     fn make_room<C>(&mut self, runner: &mut Runner<C>) -> bool {
         if let Some(jit) = runner.backend.jit() {

@@ -8,6 +8,7 @@ use rust_hdl::prelude::{Block, Sim, Simulation};
 
 use super::Bench;
 use super::history::{History, Stimulus};
+use crate::engine::World;
 use crate::engine::reference::read_outputs;
 use crate::setup::History as Extent;
 use crate::{Error, Time};
@@ -36,7 +37,7 @@ impl<B: Block + Send + 'static> Bench<B> {
     }
 
     /// Plays a recording from now to `end`, with nothing watched. Returns a checksum of all outputs
-    /// after each `interval`.
+    /// at each multiple of `interval`.
     pub fn replay(&mut self, recording: &Recording, end: Time, interval: Time) -> Result<u64, Error> {
         self.runner.backend.watch(&[]);
         self.watched.clear();
@@ -44,7 +45,7 @@ impl<B: Block + Send + 'static> Bench<B> {
         let first = recording.events.partition_point(|event| event.time < self.now());
         let (mut events, mut checksum) = (recording.events[first..].iter().peekable(), 0);
         while self.now() < end {
-            let stop = end.min(self.now() + interval);
+            let stop = end.min(interval * (self.now() / interval + 1));
             while let Some(event) = events.next_if(|event| event.time < stop) {
                 if event.time > self.now() {
                     self.run_until(event.time)?;
@@ -57,8 +58,8 @@ impl<B: Block + Send + 'static> Bench<B> {
         Ok(checksum)
     }
 
-    /// The same for a new `circuit` in rust-hdl's own `Simulation`, with one testbench thread.
-    /// The bench lends its ports and clocks, and is of no use afterwards.
+    /// The same checksum from rust-hdl's own `Simulation`, which runs a new `circuit` from power-up
+    /// with one testbench thread. The bench lends its ports and clocks, and is of no use afterwards.
     pub fn replay_in_simulation(
         &mut self,
         circuit: B,
@@ -67,15 +68,19 @@ impl<B: Block + Send + 'static> Bench<B> {
         interval: Time,
     ) -> Result<u64, Error> {
         let events: Vec<_> = recording.events.iter().copied().take_while(|event| event.time < end).collect();
-        let (sender, checksums) = mpsc::channel();
+        let ((sender, checksums), start) = (mpsc::channel(), self.now());
+        let world = World {
+            now: 0,
+            pins: vec![0; self.runner.world.pins.len()],
+            clocks: self.history.first_clocks(),
+        };
         let drivers = std::mem::take(&mut self.runner.circuit.drivers);
-        let lent =
-            AssertUnwindSafe(Mutex::new((drivers, self.runner.world.clone(), self.ports.clone(), sender)));
+        let lent = AssertUnwindSafe(Mutex::new((drivers, world, self.ports.clone(), sender)));
         let mut simulation = Simulation::new();
         simulation.add_testbench(move |mut sim: Sim<B>| {
             let (drivers, world, ports, sender) = &mut *lent.lock().expect("only this thread takes it");
             let (mut block, mut events, mut checksum) = (sim.init()?, events.iter().peekable(), 0);
-            let mut stop = end.min(interval);
+            let mut stop = end.min(interval * (start / interval + 1));
             loop {
                 drivers.iter().for_each(|drive| drive(&mut block, &world.pins));
                 block = sim.wait(1, block)?;

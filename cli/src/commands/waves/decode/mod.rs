@@ -1,6 +1,7 @@
 //! `waves decode`: the testbench's part models, fed from a file.
 
 mod hub75;
+mod i2c;
 mod spi;
 mod uart;
 mod ws2812;
@@ -27,6 +28,11 @@ pub enum Command {
         after_help = "Example:\n  luxgate waves decode spi capture.vcd --sclk D0 --mosi D1 --miso D2 --cs D3"
     )]
     Spi(spi::Args),
+    /// An I2C bus
+    #[command(
+        after_help = "Example:\n  luxgate waves decode i2c capture.vcd --scl D0 --sda D1 --rate 100kHz"
+    )]
+    I2c(i2c::Args),
     /// A serial line with 8 data bits, no parity and one stop bit
     #[command(after_help = "Example:\n  luxgate waves decode uart capture.vcd --rx D0 --baud 115200")]
     Uart(uart::Args),
@@ -43,6 +49,7 @@ pub enum Command {
 pub fn run(command: &Command) -> Result<()> {
     match command {
         Command::Spi(args) => spi::run(args),
+        Command::I2c(args) => i2c::run(args),
         Command::Uart(args) => uart::run(args),
         Command::Ws2812(args) => ws2812::run(args),
         Command::Hub75(args) => hub75::run(args),
