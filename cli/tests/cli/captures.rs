@@ -6,15 +6,16 @@ use serde_json::Value;
 
 use crate::support::{Folder, succeeds};
 
+/// A sample rate in megahertz, and sigrok's flag for the channels if it is not to take them all.
+type Analyser = (f64, &'static str);
+
 /// Samples `NAME.vcd` into `capture.vcd`, and gives the sample period in seconds.
-fn sample(folder: &Folder, name: &str, megahertz: f64) -> f64 {
+fn sample(folder: &Folder, name: &str, (megahertz, channels): Analyser) -> f64 {
     let picoseconds = (1e6 / megahertz).round();
-    succeeds(
-        &mut folder.tool(
-            "sigrok-cli",
-            &format!("-I vcd:downsample={picoseconds} -i {name}.vcd -O vcd -o capture.vcd"),
-        ),
-    );
+    succeeds(&mut folder.tool(
+        "sigrok-cli",
+        &format!("-I vcd:downsample={picoseconds} -i {name}.vcd {channels} -O vcd -o capture.vcd"),
+    ));
     picoseconds * 1e-12
 }
 
@@ -53,13 +54,13 @@ fn move_edge(folder: &Folder, wire: &str, index: usize, shift_ns: i64) -> f64 {
 fn round_trip(
     folder: &Folder,
     decoder: &str,
-    megahertz: f64,
+    analyser: Analyser,
     (wire, index, shift_ns, rule): (&str, usize, i64, &str),
 ) -> Value {
     let (name, flags) = decoder.split_once(' ').unwrap_or((decoder, ""));
     let command = format!("waves decode {name} capture.vcd {flags}");
     let planted = move_edge(folder, wire, index, shift_ns);
-    let period = sample(folder, "faulty", megahertz);
+    let period = sample(folder, "faulty", analyser);
     let output = folder.output(&format!("{command} --json"));
     let first = &serde_json::from_slice::<Value>(&output.stdout).unwrap()["violations"][0];
     assert_eq!((output.status.code(), first["rule"].as_str()), (Some(1), Some(rule)), "{first}");
@@ -71,7 +72,7 @@ fn round_trip(
         String::from_utf8_lossy(&folder.output(&command).stdout).contains(&format!("broken: {rule} at "))
     );
 
-    sample(folder, "run", megahertz);
+    sample(folder, "run", analyser);
     folder.json(&command)
 }
 
@@ -88,7 +89,7 @@ fn spi() {
     let decoded = round_trip(
         &folder,
         "spi --cs ce_n --pulse-width 400ns",
-        24.0,
+        (24.0, ""),
         ("sclk", 20, -250, "clock pulse width"),
     );
     assert_eq!(numbers(&decoded["words"], "mosi"), [0x0F, 0x00, 0xA5, 0xFF, 0x00, 0x12, 0x7E, 0x00]);
@@ -102,7 +103,7 @@ fn hub75() {
     round_trip(
         &folder,
         "hub75 --png seen.png",
-        200.0,
+        (200.0, ""),
         ("oe_n", 5, -50, "ghosting: dark time after a latch or row change"),
     );
     let lit = |name| folder.picture(name).iter().map(|&level| level > 0).collect::<Vec<_>>();
@@ -124,7 +125,7 @@ fn with_ring() -> Folder {
 #[ignore = "needs sigrok-cli"]
 fn uart() {
     let folder = with_ring();
-    let decoded = round_trip(&folder, "uart", 24.0, ("rx", 3, 3500, "edge offset from its bit time"));
+    let decoded = round_trip(&folder, "uart", (24.0, ""), ("rx", 3, 3500, "edge offset from its bit time"));
     assert_eq!(numbers(&decoded["bytes"], "value"), COLOURS);
     let theirs = succeeds(&mut folder.tool(
         "sigrok-cli",
@@ -137,7 +138,7 @@ fn uart() {
 #[ignore = "needs sigrok-cli"]
 fn ws2812() {
     let folder = with_ring();
-    let decoded = round_trip(&folder, "ws2812", 24.0, ("led", 4, -230, "high time of a zero"));
+    let decoded = round_trip(&folder, "ws2812", (24.0, ""), ("led", 4, -230, "high time of a zero"));
     assert_eq!(decoded["frames"][0]["leds"], serde_json::json!(["5500ff", "123456"]));
     let theirs = succeeds(&mut folder.tool(
         "sigrok-cli",
@@ -151,7 +152,7 @@ fn ws2812() {
 fn i2c() {
     let folder = Folder::new();
     let sent = folder.json("sim ledstrip --count 1 --vcd run.vcd");
-    let decoded = round_trip(&folder, "i2c", 24.0, ("scl_in", 10, -500, "SCL low"));
+    let decoded = round_trip(&folder, "i2c", (24.0, "-C scl_in,sda_in"), ("scl_in", 10, -500, "SCL low"));
     let traffic = decoded["transactions"]
         .as_array()
         .unwrap()

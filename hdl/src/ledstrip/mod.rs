@@ -20,6 +20,7 @@ mod marker;
 mod pca9955_sequencer;
 pub mod registers;
 mod reset_crossing;
+mod standalone;
 mod tcsr_registers;
 mod trigger_mux;
 mod word_register;
@@ -36,6 +37,7 @@ use id_crossing::IdCrossing;
 use id_extractor::IdExtractor;
 use marker::Marker;
 use pca9955_sequencer::Pca9955Sequencer;
+pub use standalone::Standalone;
 use tcsr_registers::TcsrRegisters;
 use trigger_mux::TriggerMux;
 

@@ -6,9 +6,10 @@ mod register_files;
 mod sim;
 
 use anyhow::Result;
-use luxgate_hdl::ledstrip::Config;
+use luxgate_hdl::ledstrip::{Config, Standalone};
 use luxgate_sim::Setup;
 use luxgate_testbench::rigs::ledstrip::LedStripRig;
+use rust_hdl::prelude::Block;
 
 use super::{Entry, Product};
 use crate::commands::sim::Report;
@@ -23,6 +24,10 @@ impl Product for LedStrip {
 
     fn simulate(config: &Config, args: sim::Args, setup: &Setup) -> Result<Report> {
         sim::run(config, &args, setup)
+    }
+
+    fn standalone(config: &Config) -> Result<Option<Box<dyn Block>>> {
+        Ok(Some(Box::new(Standalone::new(config)?)))
     }
 
     fn companions(config: &Config) -> Result<Vec<(String, String)>> {

@@ -66,7 +66,7 @@ impl Bar {
 
     /// Lets all devices react to the circuit and to each other, and gives what the circuit sees.
     #[inline]
-    pub(super) fn settle(&mut self, now: Time, circuit: Lines) -> Lines {
+    pub(crate) fn settle(&mut self, now: Time, circuit: Lines) -> Lines {
         loop {
             let drive = self.drive();
             let lines = self.bus.levels(now, circuit & drive);
@@ -85,7 +85,7 @@ impl Bar {
     }
 
     #[inline]
-    pub(super) fn next_change(&self, now: Time) -> Time {
+    pub(crate) fn next_change(&self, now: Time) -> Time {
         let chips = self.chips.iter().map(Chip::next_change);
         let intruders = self.intruders.iter().map(|intruder| intruder.next_change());
         let spikes = self.spikes.iter().map(Spikes::next_change);

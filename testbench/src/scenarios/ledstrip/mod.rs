@@ -3,6 +3,7 @@
 mod faults;
 mod ids;
 mod registers;
+mod standalone;
 mod timing;
 
 pub use ids::account_for_every_id;
@@ -15,7 +16,7 @@ use crate::parts::i2c::transcript;
 use crate::rigs::ledstrip::{Counters, LedStripRig};
 
 pub fn all() -> Vec<Scenario> {
-    [registers::LIST, ids::LIST, timing::LIST, faults::LIST].concat()
+    [registers::LIST, ids::LIST, timing::LIST, standalone::LIST, faults::LIST].concat()
 }
 
 /// The falls of SCL in an update: one for each of 29 bytes' nine bits, and one for each of 7 STARTs.
