@@ -12,7 +12,7 @@ pub fn all() -> Vec<Property> {
         name,
         claim: "FT1248's two sides never drive together",
         harness,
-        planted_bug: ("master", "if !is_data.q | (job.q != Write)"),
+        planted_bug: ("master", "if !is_data.q | (job.q != Job.Write)"),
     };
     vec![
         property("ft1248-1-line", || Box::new(OneDriver::new(BusWidth::One))),

@@ -70,6 +70,8 @@ pub struct Ft221x {
     pub has_false_flags: bool,
     /// How many selections it has refused at the turn-around.
     pub refusals: usize,
+    /// How many flushes it has had.
+    pub flushes: usize,
     /// The bus width of the last command.
     pub width: u32,
     /// Its buffer, and after that what USB holds back until there is room.
@@ -96,6 +98,7 @@ impl Default for Ft221x {
             is_stalled: false,
             has_false_flags: false,
             refusals: 0,
+            flushes: 0,
             width: 8,
             from_host: VecDeque::new(),
             to_host: Vec::new(),
@@ -249,7 +252,7 @@ impl Ft221x {
             (Phase::Data(command), false) => match (self.gather(now), command) {
                 (None, _) => {}
                 (Some(_), Command::Read) => _ = self.from_host.pop_front(),
-                (Some(_), Command::Flush) => self.send_at = now,
+                (Some(_), Command::Flush) => (self.send_at, self.flushes) = (now, self.flushes + 1),
                 (Some(byte), Command::Write) => {
                     self.to_host.push(byte);
                     self.send_at = self.send_at.min(now + LATENCY);

@@ -69,7 +69,7 @@ fn every_width_reads_writes_and_flushes() {
         master.chip.send(&[0x1E, 0xA7]);
         assert_eq!(master.transfer(read, &[None, None]), Some(vec![0x1E, 0xA7]));
         master.transfer(write, &[Some(0x35), Some(0xC2)]);
-        assert_eq!(master.chip.take(), []);
+        assert!(master.chip.take().is_empty());
         master.transfer(flush, &[None]);
         assert_eq!(
             (master.chip.take(), master.chip.width, master.chip.rules.count()),
@@ -83,7 +83,7 @@ fn bytes_wait_for_the_latency_timer_and_a_full_buffer_refuses() {
     let mut master = Master::new(8);
     master.transfer(0x86, &[Some(7)]);
     master.after(15_900_000, |_| {});
-    assert_eq!(master.chip.take(), []);
+    assert!(master.chip.take().is_empty());
     master.after(100_000, |_| {});
     assert_eq!(master.chip.take(), [7]);
     master.chip.is_stalled = true;

@@ -26,6 +26,7 @@ pub struct Head {
     pub adc: Ltc1864l,
     /// The sensor is missing, and its SYNC or EOS wire rests at this level.
     pub unplugged: Option<bool>,
+    pub has_seen_pix_select: bool,
     pub leds: [Output<Bits<2>>; 2],
     ports: HeadPorts,
     seen: optics::Pins,
@@ -41,7 +42,15 @@ impl Head {
         sensor.observe(Time::ZERO, optics::Pins::default());
         ports.outputs.into_iter().for_each(|port| bench.watch(port));
         let seen = optics::Pins::default();
-        Self { sensor, adc: Ltc1864l::default(), unplugged: None, leds: ports.leds, ports, seen }
+        Self {
+            sensor,
+            adc: Ltc1864l::default(),
+            unplugged: None,
+            has_seen_pix_select: false,
+            leds: ports.leds,
+            ports,
+            seen,
+        }
     }
 
     /// # Panics
@@ -58,6 +67,7 @@ impl Head {
         let pins = optics::Pins { clk, start: start && is_there, pix_select: pix_select && is_there };
         if std::mem::replace(&mut self.seen, pins) != pins {
             self.sensor.observe(now, pins);
+            self.has_seen_pix_select |= pix_select;
         }
         let video = || if is_there { self.sensor.sample(now, ltc1864l::CONVERSION) } else { 0.0 };
         self.adc.observe(now, ltc1864l::Pins { conv, sck }, video);

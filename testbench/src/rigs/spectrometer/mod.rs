@@ -78,7 +78,7 @@ impl<B: Wired> Kit<B> {
         let mut bench = Bench::new(B::new(&config.clone().into())?, setup)?;
         let Parts { host, master, head, board } = B::wire(&mut bench, config);
         let mut kit = Self { bench, config: config.clone(), patience: PATIENCE, host, master, head, board };
-        kit.run_for(Time::us(2))?;
+        kit.serve()?;
         Ok(kit)
     }
 
@@ -149,7 +149,7 @@ impl<B: Wired> Kit<B> {
     }
 
     /// Runs to `end`, or returns true as soon as `is_done`.
-    fn run_until(&mut self, end: Time, is_done: impl Fn(&Self) -> bool) -> Result<bool> {
+    pub fn run_until(&mut self, end: Time, is_done: impl Fn(&Self) -> bool) -> Result<bool> {
         loop {
             let next = self.serve()?;
             if is_done(self) {
@@ -184,7 +184,7 @@ impl<B: Wired> Rig for Kit<B> {
         &mut self.bench
     }
 
-    /// An auto-exposure of three frames, and then a frame that is sent to the host.
+    /// An auto-exposure from too short a start, and then a frame that is sent to the host.
     fn workload(&mut self) -> Result {
         self.patience = Time::NEVER;
         self.array().light = Light::emission_lines(392);
