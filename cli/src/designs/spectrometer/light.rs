@@ -38,8 +38,11 @@ fn parse(text: &str, counts: &[usize]) -> Result<Vec<f64>> {
     let (pixel_column, light_column) = columns(rows.last(), &data)?;
     let mut rates = numbers(&data, light_column)?;
     if !counts.contains(&rates.len()) {
-        let counts = counts.iter().map(usize::to_string).collect::<Vec<_>>().join(" or ");
-        bail!("it has {} rows of numbers, but this sensor needs {counts}, one for each pixel", rates.len());
+        let (found, needed) = (rates.len(), Vec::from_iter(counts.iter().map(usize::to_string)).join(" or "));
+        let heading = rows.last().map_or(String::new(), |row| {
+            format!("; line {}, {:?}, was taken for a heading", row.line, shown(&row.cells.join(" ")))
+        });
+        bail!("it has {found} rows of numbers, but this sensor needs {needed}, one for each pixel{heading}");
     }
     if let Some(column) = pixel_column {
         rates = in_pixel_order(&data, &numbers(&data, column)?, &rates)?;
@@ -89,6 +92,10 @@ fn split(text: &str, delimiter: u8) -> Result<Vec<Row>> {
     Ok(rows)
 }
 
+fn shown(cell: &str) -> String {
+    cell.chars().take(40).collect()
+}
+
 fn is_numeric(cell: &str) -> bool {
     number(cell, '.').or(number(cell, ',')).is_some()
 }
@@ -124,12 +131,14 @@ fn columns(header: Option<&Row>, data: &[Row]) -> Result<(Option<usize>, usize)>
     };
     let light = named(&LIGHT_NAMES, None);
     let counting = || filled.iter().copied().find(|&column| Some(column) != light && counts_up(column));
-    let pixel = named(&PIXEL_NAMES, light).or_else(counting).filter(|_| filled.len() > 1);
+    let headed = named(&PIXEL_NAMES, light);
+    let pixel =
+        if filled.len() > 1 { headed.or_else(counting) } else { headed.filter(|&column| counts_up(column)) };
     let others: Vec<usize> = filled.iter().copied().filter(|&column| Some(column) != pixel).collect();
     match (light, &others[..]) {
         (Some(light), _) | (None, &[light]) => Ok((pixel, light)),
         (None, &[_, light]) if pixel.is_none() && header.is_some() => Ok((None, light)),
-        (None, []) => bail!("it has no column of numbers"),
+        (None, []) => bail!("it has no column of light values"),
         _ => bail!("it has {} columns of numbers: head the one to use with `light`", filled.len()),
     }
 }
@@ -151,7 +160,7 @@ fn numbers(data: &[Row], column: usize) -> Result<Vec<f64>> {
         _ => '.',
     };
     let value = |(line, cell): (u64, &str)| {
-        let shown: String = cell.chars().take(40).collect();
+        let shown = shown(cell);
         let value = number(cell, mark).with_context(|| format!("line {line}: {shown:?} is not a number"))?;
         ensure!(value >= 0.0, "line {line}: {shown} is below zero, which is darkness");
         Ok(value)
@@ -202,6 +211,8 @@ mod tests {
         for (text, cause) in [
             ("light\n", "no row of numbers"),
             ("1\n2", "it has 2 rows of numbers, but this sensor needs 3"),
+            ("nan\n2\n3", "line 1, \"nan\", was taken for a heading"),
+            ("pixel,light\n1,\n2,\n3,", "no column of light values"),
             ("1\nnan\n3", "line 2: \"nan\" is not a number"),
             ("1\n-2\n3", "line 2: -2 is below zero"),
             ("pixel,light\n1,5\n2,\n3,5", "line 3: \"\" is not a number"),
