@@ -75,7 +75,9 @@ impl Logic for MisoHandshake {
                 }
             }
             State::High => {
-                if self.pacer.tick.val() {
+                if self.is_selected.val() {
+                    self.state.d.next = State::Request;
+                } else if self.pacer.tick.val() {
                     self.state.d.next = State::Working;
                 }
             }
