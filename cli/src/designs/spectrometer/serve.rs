@@ -1,9 +1,8 @@
 //! `luxgate serve spectrometer`.
 
 use anyhow::{Result, ensure};
-use luxgate_hdl::spectrometer::Sensor;
 use luxgate_testbench::parts::optics::Light;
-use luxgate_testbench::rigs::spectrometer::{Kit, Wired};
+use luxgate_testbench::rigs::spectrometer::{Kit, Wired, frame_sizes};
 
 use super::plot;
 use crate::commands::serve::Args;
@@ -15,7 +14,7 @@ const BURST_BYTES: usize = 256;
 /// Simulated time passes only while a command is under way.
 pub fn run<B: Wired>(mut kit: Kit<B>, args: &Args) -> Result<()> {
     ensure!(kit.has_host(), "`{}` has no host link, so serve `spectrometer`", B::NAME);
-    let pixels = if kit.config.sensor == Sensor::Lis770i { 392 } else { 512 };
+    let pixels = frame_sizes(kit.config.sensor)[0];
     kit.array().light = Light::emission_lines(pixels);
     args.save(|| plot::picture(&vec![0; pixels]))?;
     let (mut port, mut burst) = (VirtualPort::create(&args.port)?, [0; BURST_BYTES]);

@@ -7,14 +7,14 @@ use clap::ValueEnum;
 use luxgate_hdl::spectrometer::{Command, Sensor};
 use luxgate_sim::Time;
 use luxgate_testbench::parts::optics::Light;
-use luxgate_testbench::rigs::spectrometer::{Kit, Search, Wired, tick_of};
+use luxgate_testbench::rigs::spectrometer::{Kit, Search, Wired, frame_sizes, tick_of};
 use serde_json::json;
 
 use super::{light, plot};
 use crate::commands::sim::Report;
 use crate::files::Staged;
 
-/// Longer than the longest auto-exposure and the slowest link together.
+/// More than the longest exposure at the slowest sensor clock, and its frame over the slowest link.
 const PATIENCE: Time = Time::ms(100_000);
 
 #[derive(clap::Args)]
@@ -72,7 +72,7 @@ fn positive(text: &str) -> Result<f64> {
 impl Args {
     /// The light, and the number of pixels in a frame.
     fn scene(&self, sensor: Sensor) -> Result<(Light, usize)> {
-        let counts: &[usize] = if sensor == Sensor::Lis770i { &[392, 784] } else { &[512] };
+        let counts = frame_sizes(sensor);
         ensure!(
             sensor == Sensor::Lis770i || self.binning.is_none() && self.gain.is_none(),
             "the {} has no binning and no gain, so leave out --binning and --gain",

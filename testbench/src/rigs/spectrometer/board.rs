@@ -43,6 +43,8 @@ pub struct Board {
     monitor: Monitor,
     miso: Line,
     pins: spi::Pins,
+    /// The last edge of SCK or SS.
+    moved: Option<Time>,
     ready_n: bool,
     request: Vec<u8>,
     /// Each byte, with the work that comes before it.
@@ -66,6 +68,7 @@ impl Board {
             monitor: Monitor::new(spi_format()),
             miso: slow_miso(),
             pins: spi::Pins { cs_n: true, ..spi::Pins::default() },
+            moved: None,
             ready_n: true,
             request: Vec::new(),
             reply: VecDeque::new(),
@@ -81,6 +84,10 @@ impl Board {
         let pins = spi::Pins { sck, mosi, miso: self.miso.advance(now), cs_n };
         let before = std::mem::replace(&mut self.pins, pins);
         self.monitor.observe(now, pins);
+        if (before.sck, before.cs_n) != (sck, cs_n) {
+            let (last, least) = (self.moved.replace(now), spi_format().pulse_width);
+            self.monitor.rules.at_least_since(now, "time between edges of SCK and SS", last, least);
+        }
         self.monitor.take().into_iter().for_each(|word| self.receive(now, word.mosi as u8));
         if cs_n && !before.cs_n {
             self.deselect(now);

@@ -21,6 +21,14 @@ pub(super) struct HeadPorts {
     pub leds: [Output<Bits<2>>; 2],
 }
 
+/// The numbers of pixels that a sensor's frames can have. The first is that after power-up.
+pub fn frame_sizes(sensor: Sensor) -> &'static [usize] {
+    match sensor {
+        Sensor::S13131 => &[512],
+        _ => &[392, 784],
+    }
+}
+
 pub struct Head {
     pub sensor: Box<dyn ImageSensor>,
     pub adc: Ltc1864l,

@@ -72,6 +72,15 @@ impl Host {
         }
     }
 
+    /// # Panics
+    /// If the link is FT1248.
+    pub fn uart(&mut self) -> &mut Sender {
+        match &mut self.adapter {
+            Adapter::Uart { sender, .. } => sender,
+            Adapter::Ft1248 { .. } => panic!("the link is FT1248"),
+        }
+    }
+
     pub(super) fn send(&mut self, now: Time, bytes: &[u8]) {
         match &mut self.adapter {
             Adapter::Uart { sender, .. } => sender.send(now, bytes),

@@ -11,7 +11,7 @@ mod wiring;
 pub use board::Board;
 pub use client::Search;
 pub use firmware::Firmware;
-pub use head::Head;
+pub use head::{Head, frame_sizes};
 pub use host::Host;
 use luxgate_hdl::spectrometer::{BusWidth, Command, Config, EndCheck, Link, Ready, Sensor};
 use luxgate_sim::{Bench, Setup, Time};
@@ -127,8 +127,9 @@ impl<B: Wired> Kit<B> {
             board.measurements.clear();
             return (frames > 0).then(|| board.firmware.frame.clone());
         }
-        let (is_lis, head) = (self.config.sensor == Sensor::Lis770i, self.head());
-        let pixels = if is_lis { head.lis770i().program.pixels() } else { 512 };
+        let (sensor, head) = (self.config.sensor, self.head());
+        let pixels =
+            if sensor == Sensor::Lis770i { head.lis770i().program.pixels() } else { frame_sizes(sensor)[0] };
         let mut codes = std::mem::take(&mut head.adc.codes);
         codes.len().checked_sub(pixels).map(|start| codes.split_off(start))
     }

@@ -86,13 +86,24 @@ pub fn commands_may_come_back_to_back_or_in_pieces<B: Wired>(setup: &Setup) -> R
 
 pub fn the_uart_queues_512_bytes<B: Wired>(setup: &Setup) -> Result {
     let kit = &mut Kit::<B>::with(&quick(|_| {}), setup)?;
-    for (nulls, state) in [(510, 1), (511, 2)] {
-        kit.send(&[&[0x0B], &[0x01, 0x00][..], &vec![0; nulls]].concat());
+    // The byte too many would have a reply.
+    for (surplus, state) in [(&[][..], 1), (&[0x0F], 2)] {
+        kit.send(&[&[0x0B, 0x01, 0x00], &[0; 510][..], surplus].concat());
         kit.reply_to(Command::CaptureFrame)?;
         assert_eq!((kit.reply_to(Command::GetBridgeLed)?, led(kit)), (vec![0, state], state.into()));
         kit.run_for(Time::ms(1))?;
     }
     talk(kit, &[("09", "00 00 0032")])
+}
+
+pub fn a_byte_with_no_stop_bit_is_dropped<B: Wired>(setup: &Setup) -> Result {
+    let kit = &mut Kit::<B>::with(&quick(|_| {}), setup)?;
+    for byte in [0x0F, 0x00] {
+        let now = kit.bench.now();
+        kit.host().uart().send_broken(now, byte);
+        talk(kit, &[("0A 1234", "00 00"), ("09", "00 00 1234")])?;
+    }
+    Ok(())
 }
 
 pub fn the_light_is_on_for_measurements_only<B: Wired>(setup: &Setup) -> Result {

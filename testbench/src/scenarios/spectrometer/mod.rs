@@ -65,6 +65,7 @@ on_circuit! {
         host_link::a_host_that_stalls_loses_no_byte,
         host_link::commands_may_come_back_to_back_or_in_pieces,
         host_link::the_uart_queues_512_bytes,
+        host_link::a_byte_with_no_stop_bit_is_dropped,
         host_link::the_light_is_on_for_measurements_only,
     ],
 }
@@ -93,6 +94,7 @@ on_circuit! {
         search::the_short_recorded_searches_match,
         search::the_limits_of_a_search_hold,
         spi_link::miso_is_driven_only_from_a_request_to_its_reply,
+        spi_link::miso_is_high_for_10_us_after_the_last_of_several_requests,
         spi_link::a_deselection_drops_a_fragment_and_ends_a_reply,
         spi_link::twenty_four_bytes_queue_behind_a_command,
     ],
@@ -115,6 +117,7 @@ on_circuit! {
         host_link::a_host_that_stalls_loses_no_byte,
         host_link::commands_may_come_back_to_back_or_in_pieces,
         host_link::the_uart_queues_512_bytes,
+        host_link::a_byte_with_no_stop_bit_is_dropped,
         host_link::the_light_is_on_for_measurements_only,
         spi_link::only_the_sensor_sides_commands_are_relayed,
     ],

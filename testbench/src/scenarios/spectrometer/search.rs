@@ -116,7 +116,7 @@ pub fn the_limits_of_a_search_hold<B: Wired>(setup: &Setup) -> Result {
         (4499.0, 99, 50, 500),
         (4500.0, 201, 50, 515),
         (1000.0, 100, 50, 25),
-        (1000.0, 200, 11, 5),
+        (1000.0, 200, 9, 5),
         (1000.0, 0, 6_554, 65_000),
     ] {
         kit.array().dark_level = level;

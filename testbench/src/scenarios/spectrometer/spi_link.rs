@@ -1,6 +1,6 @@
 //! What only shows on the SPI link between the halves.
 
-use luxgate_hdl::spectrometer::{Ready, Sensor};
+use luxgate_hdl::spectrometer::{Config, Ready, Sensor};
 use luxgate_sim::{Setup, Time};
 
 use super::{LINKS, bytes, on_links, quick, talk};
@@ -37,6 +37,22 @@ pub fn miso_is_driven_only_from_a_request_to_its_reply<B: Wired>(setup: &Setup) 
     })
 }
 
+pub fn miso_is_high_for_10_us_after_the_last_of_several_requests<B: Wired>(setup: &Setup) -> Result {
+    let kit = &mut Kit::<B>::with(&Config::default(), setup)?;
+    kit.run_for(Time::ms(1))?;
+    // Either request may be the one with the reply.
+    for (first, gap) in [(0x00, Time::ZERO), (0x09, Time::us(5))] {
+        kit.spi_send(&[first])?;
+        kit.run_for(gap)?;
+        kit.spi_send(&[0x09 - first])?;
+        assert_eq!(miso_after(kit, Time::ns(9_600))?, Some(true));
+        assert_eq!(miso_after(kit, Time::ns(200))?, Some(false));
+        kit.spi_byte(0xFF)?;
+        assert_eq!(fetch(kit, 2)?, [0, 50]);
+    }
+    Ok(())
+}
+
 pub fn a_deselection_drops_a_fragment_and_ends_a_reply<B: Wired>(setup: &Setup) -> Result {
     let kit = &mut Kit::<B>::with(&quick(|_| {}), setup)?;
     kit.spi_fragment(5)?;
@@ -47,6 +63,9 @@ pub fn a_deselection_drops_a_fragment_and_ends_a_reply<B: Wired>(setup: &Setup) 
     assert_eq!(fetch(kit, 5)?, [0, 0, 50, 0xFF, 0xFF]);
     assert_eq!(fetch(kit, 2)?, [0, 1]);
     assert_eq!(fetch(kit, 4)?, [0x00, 0x35, 0x1E, 0xA9]);
+    // A master that does not wait for the first status still gets both.
+    kit.spi_send(&[0x08, 0x02, 0x01, 0x1F])?;
+    assert_eq!([fetch(kit, 1)?, fetch(kit, 1)?], [[0], [1]]);
     assert_eq!(kit.capture()?, [1000; 392]);
     Ok(())
 }
