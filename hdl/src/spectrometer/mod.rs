@@ -29,6 +29,7 @@ pub use sensor::SensorSide;
 #[doc(hidden)]
 pub mod internal {
     pub use super::bridge::Ft1248Master;
+    pub use super::sensor::AdcReader;
 }
 
 /// `Self`, with the default value for each field in brackets.

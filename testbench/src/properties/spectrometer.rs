@@ -1,13 +1,22 @@
-//! What holds for the FT1248 master whatever the chip answers and the bridge asks.
+//! What holds for the spectrometer's buses whatever the chips answer and the commands ask.
 
 use luxgate_hdl::common::Register;
-use luxgate_hdl::spectrometer::internal::Ft1248Master;
+use luxgate_hdl::spectrometer::internal::{AdcReader, Ft1248Master};
 use luxgate_hdl::spectrometer::{BusWidth, Config};
 use rust_hdl::prelude::*;
 
 use super::Property;
 
-pub fn all() -> Vec<Property> {
+pub fn of_sensor_side() -> Vec<Property> {
+    vec![Property {
+        name: "adc-readout",
+        claim: "the ADC's SCK is still during a conversion, and pulses 16 times before the next",
+        harness: || Box::new(WholeReadout::new()),
+        planted_bug: ("adc", "if bits_read.q.any()"),
+    }]
+}
+
+pub fn of_bridge() -> Vec<Property> {
     let property = |name, harness| Property {
         name,
         claim: "FT1248's two sides never drive together",
@@ -114,5 +123,65 @@ impl Logic for OneDriver {
             | !(self.chip_drives.val() | self.chip_drove.q.val());
         self.cover_chip_sends_data.next = self.is_data.val() & self.chip_drives.val();
         self.cover_master_sends_data.next = self.is_data.val() & self.master.data_oe.val().any();
+    }
+}
+
+#[derive(LogicBlock)]
+struct WholeReadout {
+    clock: Signal<In, Clock>,
+    start: Signal<In, Bit>,
+    sdo: Signal<In, Bit>,
+    assert_still: Signal<Out, Bit>,
+    assert_sixteen_pulses: Signal<Out, Bit>,
+    cover_second_conversion: Signal<Out, Bit>,
+    adc: AdcReader,
+    converts_again: Signal<Local, Bit>,
+    pulses: Register<Bits<5>>,
+    was_low: Register<Bit>,
+    was_converting: Register<Bit>,
+    has_converted: Register<Bit>,
+}
+
+impl WholeReadout {
+    /// At the slowest clock, where a conversion takes the fewest cycles.
+    fn new() -> Self {
+        let mut config = Config::default();
+        config.clock_hz = 5_000_000;
+        Self {
+            clock: Signal::default(),
+            start: Signal::default(),
+            sdo: Signal::default(),
+            assert_still: Signal::default(),
+            assert_sixteen_pulses: Signal::default(),
+            cover_second_conversion: Signal::default(),
+            adc: AdcReader::new(&config),
+            converts_again: Signal::default(),
+            pulses: Register::default(),
+            was_low: Register::default(),
+            was_converting: Register::default(),
+            has_converted: Register::default(),
+        }
+    }
+}
+
+impl Logic for WholeReadout {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, adc);
+        dff_setup!(self, clock, pulses, was_low, was_converting, has_converted);
+        self.adc.start.next = self.start.val();
+        self.adc.sdo.next = self.sdo.val();
+        self.was_low.d.next = !self.adc.sck.val();
+        self.was_converting.d.next = self.adc.conv.val();
+        self.pulses.d.next = self.pulses.q.val() + (self.adc.sck.val() & self.was_low.q.val());
+        if self.adc.conv.val() {
+            self.pulses.d.next = 0.into();
+            self.has_converted.d.next = true;
+        }
+        self.converts_again.next =
+            self.adc.conv.val() & !self.was_converting.q.val() & self.has_converted.q.val();
+        self.assert_still.next = !self.adc.conv.val() | (self.adc.sck.val() & !self.was_low.q.val());
+        self.assert_sixteen_pulses.next = !self.converts_again.val() | (self.pulses.q.val() == 16);
+        self.cover_second_conversion.next = self.converts_again.val();
     }
 }

@@ -9,7 +9,7 @@ enum State {
     Peek,
     Dispatch,
     LedNumber,
-    LedState,
+    LedColour,
     Status,
     LedReport,
     Relaying,
@@ -105,11 +105,11 @@ impl Logic for Dispatcher {
                     self.is_refused.d.next = self.request.val().any();
                     self.state.d.next = State::Status;
                     if self.decoder.command.val() == Command::SetBridgeLed {
-                        self.state.d.next = State::LedState;
+                        self.state.d.next = State::LedColour;
                     }
                 }
             }
-            State::LedState => {
+            State::LedColour => {
                 self.request_ready.next = true;
                 if self.request_valid.val() {
                     if self.request.val() > 2 {

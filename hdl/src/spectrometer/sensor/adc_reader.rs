@@ -24,7 +24,7 @@ enum State {
 
 /// Has an LTC1864L convert, and reads its 16 bits with a clock that idles high.
 #[derive(LogicBlock)]
-pub(super) struct AdcReader {
+pub struct AdcReader {
     pub clock: Signal<In, Clock>,
     /// High for one cycle. CONV rises at its end.
     pub start: Signal<In, Bit>,

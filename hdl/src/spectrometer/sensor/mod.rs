@@ -6,6 +6,7 @@
 //!      `------------------------ replier <-------------'
 //! ```
 
+#[allow(missing_docs)]
 mod adc_reader;
 mod auto_exposure;
 mod bridge_link;
@@ -29,6 +30,7 @@ use rust_hdl::prelude::*;
 
 use super::{Config, OptionalPort, Ready, SensorConfig, with_defaults};
 use crate::{ConfigError, Design, DesignClock, Options};
+pub use adc_reader::AdcReader;
 use auto_exposure::AutoExposure;
 use bridge_link::BridgeLink;
 use camera::Camera;

@@ -37,6 +37,7 @@ pub(super) struct Settings {
     first_lit_pixels: [Constant<Bits<10>>; 2],
     has_least_exposure: Constant<Bit>,
     least_exposure: Constant<Bits<16>>,
+    is_too_short: Signal<Local, Bit>,
     counts: Register<Bits<16>>,
     is_tenfold: Register<Bit>,
     scaled: Register<Bits<20>>,
@@ -53,7 +54,7 @@ impl Settings {
         with_defaults! {
             [clock, command, arguments, apply, found_exposure, adopts, captures, exposure, ticks],
             [sensor_config, reconfigures, powers_down, search, pixels, first_lit],
-            [is_tenfold, scaled, is_powered_down],
+            [is_too_short, is_tenfold, scaled, is_powered_down],
             pixel_counts: profile.pixels.map(constant),
             first_lit_pixels: profile.first_lit.map(constant),
             has_least_exposure: Constant::new(profile.least_exposure > 0),
@@ -107,12 +108,14 @@ impl Logic for Settings {
         if self.adopts.val() {
             self.counts.d.next = self.found_exposure.val();
         }
+        self.is_too_short.next = false;
+        if self.has_least_exposure.val() {
+            self.is_too_short.next = self.counts.q.val() < self.least_exposure.val();
+        }
         if self.captures.val() {
             self.is_powered_down.d.next = false;
-            if self.has_least_exposure.val() {
-                if self.counts.q.val() < self.least_exposure.val() {
-                    self.counts.d.next = self.least_exposure.val();
-                }
+            if self.is_too_short.val() {
+                self.counts.d.next = self.least_exposure.val();
             }
         }
     }

@@ -80,7 +80,7 @@ impl Wired for Spectrometer {
     }
 
     fn properties() -> Vec<Property> {
-        properties::spectrometer::all()
+        [Bridge::properties(), SensorSide::properties()].concat()
     }
 }
 
@@ -107,7 +107,7 @@ impl Wired for SensorSide {
     }
 
     fn properties() -> Vec<Property> {
-        Vec::new()
+        properties::spectrometer::of_sensor_side()
     }
 }
 
@@ -135,6 +135,6 @@ impl Wired for Bridge {
     }
 
     fn properties() -> Vec<Property> {
-        properties::spectrometer::all()
+        properties::spectrometer::of_bridge()
     }
 }
