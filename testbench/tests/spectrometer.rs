@@ -5,17 +5,11 @@ use luxgate_sim::{Setup, Time};
 use luxgate_testbench::Result;
 use luxgate_testbench::parts::optics::Light;
 use luxgate_testbench::rigs::spectrometer::{Firmware, Kit, tick_of};
-use luxgate_testbench::scenarios::spectrometer::{cases, follows, quick};
+use luxgate_testbench::scenarios::spectrometer::quick;
 use luxgate_testbench::scenarios::{harsh, seed};
 
 fn setup() -> Setup {
     harsh(Setup::default()).with_seed(seed())
-}
-
-#[test]
-fn every_recorded_search_matches() -> Result {
-    assert_eq!(cases().len(), 50);
-    follows::<Spectrometer>(&setup(), &cases())
 }
 
 #[test]

@@ -77,16 +77,16 @@ fn split(text: &str, delimiter: u8) -> Result<Vec<Row>> {
     let mut reader = csv::ReaderBuilder::new();
     reader.has_headers(false).flexible(true).delimiter(delimiter);
     let mut rows = Vec::new();
-    for (line, text) in (1..).zip(text.lines()).filter(|(_, text)| !text.trim_start().starts_with('#')) {
+    let has_content =
+        |text: &str| text.contains(char::is_alphanumeric) && !text.trim_start().starts_with('#');
+    for (line, text) in (1..).zip(text.lines()).filter(|(_, text)| has_content(text)) {
         let Some(record) = reader.from_reader(text.trim_matches(' ').as_bytes()).into_records().next() else {
             continue;
         };
         let record = record?;
         let cells = record.iter().map(|cell| cell.trim().trim_matches(['"', '\'']).trim().to_owned());
-        let cells: Vec<_> = cells.filter(|cell| delimiter != b' ' || !cell.is_empty()).collect();
-        if cells.iter().any(|cell| !cell.is_empty()) {
-            rows.push(Row { line, cells });
-        }
+        let cells = cells.filter(|cell| delimiter != b' ' || !cell.is_empty()).collect();
+        rows.push(Row { line, cells });
         ensure!(rows.len() <= 10_000, "it has over 10000 rows, but it needs one for each pixel");
     }
     Ok(rows)

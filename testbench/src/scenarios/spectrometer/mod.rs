@@ -11,7 +11,6 @@ mod spi_link;
 use luxgate_hdl::Options;
 use luxgate_hdl::spectrometer::{Config, Link, Ready, Sensor};
 use luxgate_sim::Setup;
-pub use search::{Case, cases, follows};
 
 use super::Scenario;
 use crate::Result;
@@ -58,7 +57,7 @@ on_circuit! {
         sensors::the_lis770i_sleeps_and_is_programmed_again,
         sensors::a_late_sync_is_followed_for_16_ticks,
         sensors::the_s13131_may_be_read_an_edge_earlier,
-        search::the_short_recorded_searches_match,
+        search::each_kind_of_search_goes_as_in_software,
         search::the_limits_of_a_search_hold,
         host_link::the_bridge_led_is_set_and_read,
         host_link::every_bus_width_carries_commands_and_flushes,
@@ -91,7 +90,7 @@ on_circuit! {
         sensors::the_lis770i_sleeps_and_is_programmed_again,
         sensors::a_late_sync_is_followed_for_16_ticks,
         sensors::the_s13131_may_be_read_an_edge_earlier,
-        search::the_short_recorded_searches_match,
+        search::each_kind_of_search_goes_as_in_software,
         search::the_limits_of_a_search_hold,
         spi_link::miso_is_driven_only_from_a_request_to_its_reply,
         spi_link::miso_is_high_for_10_us_after_the_last_of_several_requests,

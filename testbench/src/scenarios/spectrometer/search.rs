@@ -1,100 +1,53 @@
-//! Auto-exposure, mostly against searches that were recorded from the kit's own firmware.
+//! Auto-exposure.
 
 use luxgate_hdl::spectrometer::{Command, Link, Ready, Sensor};
 use luxgate_sim::Setup;
-use serde::Deserialize;
 
-use super::{quick, talk};
+use super::{LINKS, on_links, quick, talk};
 use crate::Result;
 use crate::parts::optics::Light;
-use crate::rigs::spectrometer::{Kit, Search, Wired, tick_of};
+use crate::rigs::spectrometer::{Firmware, Kit, Search, Wired, tick_of};
 
-#[derive(Deserialize)]
-pub struct Case {
-    name: String,
-    sensor: String,
-    binning: Option<u8>,
-    start_exposure: u16,
-    config: Search,
-    light: Line,
-    expect: Outcome,
-}
-
-/// One pixel gains `num / den` counts in each tick.
-#[derive(Deserialize)]
-struct Line {
-    offset: f64,
-    num: f64,
-    den: f64,
-    saturation: f64,
-    pixel: usize,
-}
-
-#[derive(Debug, Deserialize, PartialEq)]
-struct Outcome {
-    success: u8,
-    iterations: u8,
-    final_exposure: u16,
-    exposures: Vec<u64>,
-    peaks: Vec<u16>,
-}
-
-pub fn cases() -> Vec<Case> {
-    #[derive(Deserialize)]
-    struct File {
-        cases: Vec<Case>,
-    }
-    serde_json::from_str::<File>(include_str!("../../../vectors/autoexpose.json"))
-        .expect("the file is sound")
-        .cases
-}
-
-/// Runs the cases one after the other, on one circuit for each sensor.
-pub fn follows<B: Wired>(setup: &Setup, cases: &[Case]) -> Result {
-    for sensor in [Sensor::Lis770i, Sensor::S13131] {
-        let kit = &mut Kit::<B>::with(&quick(|config| config.sensor = sensor), setup)?;
-        for case in cases.iter().filter(|case| (case.sensor == "lis") == (sensor == Sensor::Lis770i)) {
-            assert_eq!(case.run(kit)?, case.expect, "in {:?}", case.name);
-        }
-    }
-    Ok(())
-}
-
-impl Case {
-    fn ticks(&self) -> u64 {
-        self.expect.exposures.iter().map(|exposure| exposure + 400).sum()
-    }
-
-    fn run<B: Wired>(&self, kit: &mut Kit<B>) -> Result<Outcome> {
-        let (pixels, tick) = (self.binning.map_or(512, |binning| 784 >> binning), tick_of(&kit.config));
-        let (array, rate) = (kit.array(), self.light.num / self.light.den / (tick.as_seconds() * 1e3));
-        (array.dark_level, array.saturation) = (self.light.offset, self.light.saturation);
-        array.light =
-            Light::new((1..=pixels).map(|pixel| if pixel == self.light.pixel { rate } else { 0.0 }));
-        kit.patience = tick * self.ticks() * 3;
-        if let Some(binning) = self.binning {
-            kit.run(Command::SetSensorConfig, &[binning, 0x01, 0x1F])?;
-        }
-        kit.set_exposure(self.start_exposure)?;
-        kit.run(Command::SetAutoExposeConfig, &self.config.to_bytes())?;
-        let fields = kit.run(Command::AutoExposure, &[])?;
-        let window = usize::from(self.config.start_pixel) - 1..self.config.stop_pixel.into();
-        let codes = std::mem::take(&mut kit.head().adc.codes);
-        Ok(Outcome {
-            success: fields[0],
-            iterations: fields[1],
-            final_exposure: kit.read(Command::GetExposure)?,
-            exposures: kit.take_exposures().into_iter().map(|duration| duration / tick).collect(),
-            peaks: codes
-                .chunks(pixels)
-                .filter_map(|frame| frame[window.clone()].iter().copied().max())
-                .collect(),
+pub fn each_kind_of_search_goes_as_in_software<B: Wired>(setup: &Setup) -> Result {
+    let usual = Search { max_tries: 3, ..Search::over(7, 392) };
+    // The exposure, the level of darkness, the counts that light adds in a tick, and the settings.
+    let searches = [
+        (50, 1_000, 30, usual),
+        (250, 1_000, 400, usual),
+        (2, 1_000, 30_000, usual),
+        (50, 43_142, 0, Search { max_tries: 1, ..usual }),
+        (50, 43_143, 0, usual),
+        (50, 49_697, 0, usual),
+        (50, 49_698, 0, Search { max_tries: 1, ..usual }),
+        (5, 1_000, 100, Search { target: 10_000, target_tolerance: 20_000, ..usual }),
+        (50, 1_000, 5_000, Search { target: 60_000, target_tolerance: 10_000, ..usual }),
+        (50, 1_000, 200, Search { max_exposure: 100, ..usual }),
+        (0, 1_000, 10, Search { max_exposure: 1, ..usual }),
+    ];
+    Sensor::ALL.iter().try_for_each(|&sensor| {
+        on_links::<B>(setup, sensor, &LINKS[..1], |kit| {
+            let tick = tick_of(&kit.config);
+            let mut firmware = Firmware::new(sensor, tick);
+            for (exposure, dark_level, rate, search) in searches {
+                for array in [kit.array(), &mut firmware.array] {
+                    (array.dark_level, array.light) =
+                        (dark_level.into(), Light::new([50.0 * f64::from(rate); 392]));
+                }
+                let set_up = [vec![0x0A, 0, exposure], [vec![0x0E], search.to_bytes()].concat()];
+                for request in set_up.into_iter().chain([vec![0x0C], vec![0x09]]) {
+                    assert_eq!(
+                        kit.ask(&request)?[1..],
+                        firmware.answer(&request),
+                        "at {rate} on {dark_level}"
+                    );
+                }
+                assert!(
+                    kit.take_exposures().into_iter().eq(firmware.frames.drain(..).map(|ticks| tick * ticks))
+                );
+            }
+            Ok(())
         })
-    }
-}
-
-pub fn the_short_recorded_searches_match<B: Wired>(setup: &Setup) -> Result {
-    follows::<B>(setup, &Vec::from_iter(cases().into_iter().filter(|case| case.ticks() < 5_300)))
+    })
 }
 
 pub fn a_dim_frame_scales_the_exposure<B: Wired>(setup: &Setup) -> Result {
