@@ -24,16 +24,15 @@ pub fn read(path: &Path, counts: &[usize]) -> Result<Vec<f64>> {
 
 fn parse(text: &str, counts: &[usize]) -> Result<Vec<f64>> {
     let mut rows = split(text, delimiter_of(text))?;
-    let has_number = |row: &Row| row.cells.iter().any(|cell| is_numeric(cell));
-    let is_data = |row: &Row| row.cells.iter().all(|cell| cell.is_empty() || is_numeric(cell));
-    // Above the data there may be titles, and notes such as `Exposure,10`.
-    let start = rows.iter().position(is_data).or_else(|| rows.iter().position(has_number));
-    let mut data = rows.split_off(start.context("it has no row of numbers")?);
-    let is_footer =
+    // Titles, notes such as `Exposure,10`, and totals have fewer numbers than most rows.
+    let numbers_in = |row: &Row| row.cells.iter().filter(|cell| is_numeric(cell)).count();
+    let mut tally: Vec<usize> = rows.iter().map(numbers_in).filter(|&numbers| numbers > 0).collect();
+    tally.sort_unstable();
+    let usual = *tally.get(tally.len() / 2).context("it has no row of numbers")?;
+    let mut data = rows.split_off(rows.iter().take_while(|row| numbers_in(row) < usual).count());
+    let has_label =
         |row: &Row| row.cells.iter().find(|cell| !cell.is_empty()).is_some_and(|cell| !is_numeric(cell));
-    if is_data(&data[0]) {
-        while data.pop_if(|row| is_footer(row)).is_some() {}
-    }
+    while data.pop_if(|row| numbers_in(row) < usual && has_label(row)).is_some() {}
 
     let (pixel_column, light_column) = columns(rows.last(), &data)?;
     let mut rates = numbers(&data, light_column)?;
