@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use serde::Deserialize;
+use serde::de::Error;
+use serde::{Deserialize, Deserializer};
 
 use crate::family::Family;
 use crate::{Result, refuse};
 
 /// The version of the format. A file that names none has this one.
-const FORMAT: u32 = 1;
+const FORMAT: f64 = 1.0;
 
 const BUILT_IN: [&str; 3] = [
     include_str!("../boards/tang-primer-25k.toml"),
@@ -19,7 +20,8 @@ const BUILT_IN: [&str; 3] = [
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Board {
-    format: Option<u32>,
+    #[serde(default = "first_format", deserialize_with = "number")]
+    format: f64,
     #[serde(default)]
     pub name: String,
     #[serde(default)]
@@ -46,6 +48,19 @@ pub struct Board {
     pub(crate) pins: BTreeMap<String, PinMap>,
 }
 
+fn first_format() -> f64 {
+    1.0
+}
+
+/// A number, with or without quotes.
+fn number<'de, D: Deserializer<'de>>(deserializer: D) -> std::result::Result<f64, D::Error> {
+    let text = toml::Value::deserialize(deserializer)?.to_string();
+    text.trim_matches(['"', ' '])
+        .replace('_', "")
+        .parse()
+        .map_err(|_| D::Error::custom(format!("{text} is not a number")))
+}
+
 fn usual_io_standard() -> String {
     "LVCMOS33".into()
 }
@@ -53,6 +68,7 @@ fn usual_io_standard() -> String {
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Oscillator {
+    #[serde(deserialize_with = "number")]
     pub hertz: f64,
     pub ball: String,
     /// The other ball of a differential pair.
@@ -114,8 +130,8 @@ impl Board {
 
     /// Refuses what no design could use, and writes each name in its usual case.
     pub fn checked(mut self) -> Result<Self> {
-        if let Some(format) = self.format.filter(|&format| format != FORMAT) {
-            refuse!("it has format {format}, but this version reads format {FORMAT}");
+        if self.format != FORMAT {
+            refuse!("it has format {}, but this version reads format {FORMAT}", self.format);
         }
         if self.drop_in.is_some() {
             return Ok(self);

@@ -133,7 +133,7 @@ pub(crate) fn place(
                 "`{name}` has no ball: add it under [pins.{design}] in the board file, or give --pin {name}=BALL"
             )
         };
-        let ball = checked_name("a ball", ball, "")?;
+        let ball = checked_name(&format!("the ball of `{name}`"), ball, "")?;
         if board.clock.iter().any(|clock| clock.ball == ball || clock.negative_ball.as_ref() == Some(&ball)) {
             refuse!("`{name}` is on {ball}, which is the board's clock");
         } else if let Some(other) = pads.iter().find(|pad| pad.ball == ball) {

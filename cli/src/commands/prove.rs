@@ -56,7 +56,13 @@ pub fn run(args: &Args) -> Result<()> {
     );
     let mut properties = args.chosen.design.properties();
     let names = properties.iter().map(|property| property.name).collect::<Vec<_>>().join(", ");
-    ensure!(!properties.is_empty(), "{name} has no properties to prove");
+    if properties.is_empty() && args.only.is_none() {
+        return if args.json {
+            say_json(&json!([]))
+        } else {
+            say(format_args!("{name} has no properties of its own"))
+        };
+    }
     properties
         .retain(|property| args.only.as_ref().is_none_or(|only| only.eq_ignore_ascii_case(property.name)));
     ensure!(!properties.is_empty(), "{name} has no such property: there are {names}");

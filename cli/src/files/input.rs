@@ -53,6 +53,14 @@ pub fn read_text(path: &Path) -> Result<String> {
     Ok(text)
 }
 
+/// Refuses a file whose `format`, a number with or without quotes, is not `known`.
+pub fn check_format(path: &Path, format: &impl std::fmt::Display, known: u32) -> Result<()> {
+    if format.to_string().trim_matches(['"', ' ']).parse() != Ok(f64::from(known)) {
+        bail!("{} has format {format}, but this version reads format {known}", path.display());
+    }
+    Ok(())
+}
+
 /// No key or value of ours depends on its case, and TOML itself would refuse `True`.
 pub fn read_toml<T: DeserializeOwned>(path: &Path) -> Result<T> {
     let text = read_text(path)?.to_lowercase();

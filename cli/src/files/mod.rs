@@ -6,5 +6,5 @@ mod output;
 pub mod picture;
 pub mod settings;
 
-pub use input::{note_input, read_bytes, read_text, read_toml};
+pub use input::{check_format, note_input, read_bytes, read_text, read_toml};
 pub use output::{Staged, write, write_folder};

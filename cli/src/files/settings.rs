@@ -7,11 +7,12 @@ use luxgate_bsp::Board;
 use luxgate_hdl::{Design, Options};
 use toml::Value;
 
-use super::read_toml;
+use super::{check_format, read_toml};
+use crate::console;
 use crate::designs::DESIGNS;
 
 /// The version of the config file's format. A file that names none has this one.
-const FORMAT: i64 = 1;
+const FORMAT: u32 = 1;
 
 #[derive(clap::Args, Clone, Default)]
 pub struct Settings {
@@ -71,12 +72,12 @@ fn options_in(path: &Path, design: &str) -> Result<Vec<(String, String)>> {
                 "in {}: [{key}] is no design; put the options at the top, or under [{design}]",
                 path.display()
             ),
-            Value::Integer(FORMAT) if key == "format" => {}
-            _ if key == "format" => {
-                bail!("{} has format {value}, but this version reads format {FORMAT}", path.display())
-            }
+            _ if key == "format" => check_format(path, &value, FORMAT)?,
             _ => options.push((key, value)),
         }
+    }
+    if options.is_empty() && own.is_empty() {
+        console::complain("warning", &format!("{} holds no options for {design}", path.display()));
     }
     Ok(options.into_iter().chain(own).map(|(key, value)| (key, as_text(&value))).collect())
 }

@@ -33,7 +33,11 @@ fn a_board_file_means_the_same_however_it_is_saved() {
     folder.run(&format!("export display {TANG} --out built-in"));
     let loose = format!(
         "\u{feff}{}",
-        tang_file().to_uppercase().replace("\"G10\"", "\" g10 \"").replace('\n', " \r\n")
+        tang_file()
+            .to_uppercase()
+            .replace("\"G10\"", "\" g10 \"")
+            .replace("HERTZ = 50_000_000", "HERTZ = \"50000000\"")
+            .replace('\n', " \r\n")
     );
     for file in [loose.clone().into_bytes(), loose.encode_utf16().flat_map(u16::to_be_bytes).collect()] {
         folder.write("mine.toml", file);
@@ -53,7 +57,7 @@ fn a_bad_pin_clock_or_board_is_named_before_any_tool_runs() {
         ("--pin mosi=E2", "which is the board's clock"),
         ("--pin mois=H5", "did you mean `mosi`?"),
         ("--pin mosi", "PORT=BALL"),
-        ("--pin mosi=A1;exec", "cannot be a ball"),
+        ("--pin mosi=A1;exec", "cannot be the ball of `mosi`"),
     ] {
         folder.refuses(&format!("build display {TANG} {arguments} --out out"), cause);
     }

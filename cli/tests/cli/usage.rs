@@ -42,7 +42,7 @@ fn a_config_file_means_the_same_however_it_is_saved() {
     let expected = folder.json("list display --set corrector=true --set panel=fm6126a --set blanking=4");
     let clean = "corrector = true\npanel = \"fm6126a\"\nblanking = 3\n";
     let utf16: Vec<u8> = format!("\u{feff}{clean}").encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let loose = "\u{feff}format = 1\r\n[Display]\r\n  Corrector = TRUE \r\nPANEL = “ FM6126A ”\r\n";
+    let loose = "\u{feff}format = \"1\"\r\n[Display]\r\n  Corrector = TRUE \r\nPANEL = “ FM6126A ”\r\n";
     for file in [clean.into(), utf16, loose.into()] {
         folder.write("a.toml", file);
         assert_eq!(folder.json("list display --set blanking=4 --config a.toml"), expected);

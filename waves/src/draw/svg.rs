@@ -5,7 +5,7 @@ const LANE: usize = 26;
 const TRACE: usize = 16;
 const CHARACTER: f64 = 7.3;
 
-const STYLE: &str = "text{font:12px monospace;fill:#222}path{fill:none;stroke:#0a6640;stroke-width:1.2}\
+const STYLE: &str = "text{font-family:monospace;font-size:12px;fill:#222}path{fill:none;stroke:#0a6640;stroke-width:1.2}\
                      .grid{stroke:#ddd;stroke-width:1}.busy{fill:#9cc7b2}.unknown{fill:#f2c4c0}";
 
 fn escaped(text: &str) -> String {

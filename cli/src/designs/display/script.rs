@@ -6,19 +6,17 @@ use anyhow::{Context, Result, bail};
 use luxgate_testbench::rigs::display::Burst;
 use serde_json::Value;
 
-use crate::files::read_text;
+use crate::files::{check_format, read_text};
 
 /// The version of the format. A script that names none has this one.
-const FORMAT: u64 = 1;
+const FORMAT: u32 = 1;
 
 /// Reads `{"spi": [{"alt": 0, "hex": "aa"}]}`, or the list alone. Other keys are comments.
 pub fn read(path: &Path) -> Result<Vec<Burst>> {
     let text = read_text(path)?.to_lowercase();
     let script: Value =
         serde_json::from_str(&text).with_context(|| format!("{} is not valid JSON", path.display()))?;
-    if let Some(format) = field(&script, "format").filter(|format| **format != FORMAT) {
-        bail!("{} has format {format}, but this version reads format {FORMAT}", path.display());
-    }
+    field(&script, "format").map_or(Ok(()), |format| check_format(path, format, FORMAT))?;
     let Some(bursts) = field(&script, "spi").unwrap_or(&script).as_array() else {
         bail!(r#"{} has no list of bursts: write {{"spi": [{{"alt": 0, "hex": "aa"}}]}}"#, path.display());
     };
