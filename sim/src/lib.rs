@@ -18,6 +18,7 @@
 //! ```
 
 mod bench;
+mod boxed;
 mod engine;
 mod error;
 mod port;
@@ -26,6 +27,8 @@ mod setup;
 pub use bench::Bench;
 #[doc(hidden)]
 pub use bench::Recording;
+#[doc(hidden)]
+pub use boxed::Boxed;
 #[doc(hidden)]
 pub use engine::verilator::version as verilator_version;
 pub use error::{Error, Failure};

@@ -39,12 +39,12 @@ impl Code {
         if self.rank < rank { format!("({})", self.text) } else { self.text }
     }
 
-    pub fn as_receiver(self) -> String {
+    pub fn into_receiver(self) -> String {
         self.at_least(ATOM)
     }
 
     fn call(self, method: &str) -> Self {
-        atom(format!("{}.{method}", self.as_receiver()))
+        atom(format!("{}.{method}", self.into_receiver()))
     }
 
     fn inside(self, function: &str) -> Self {

@@ -19,7 +19,7 @@ fn statement(generator: &mut Generator, y: &str, width: usize) -> (String, Optio
             "self.{y}.next = {third}; if {test} {{ self.{y}.next = {second}; }} else if {other_test} {{ self.{y}.next = 0.into(); }}"
         ),
         2 => {
-            let subject = generator.unsigned(2, 1).as_receiver();
+            let subject = generator.unsigned(2, 1).into_receiver();
             format!(
                 "match {subject}.index() {{ 0 => self.{y}.next = {second}, 2 => self.{y}.next = {third}, _ => self.{y}.next = 1.into(), }}"
             )

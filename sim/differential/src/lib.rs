@@ -41,28 +41,3 @@ macro_rules! circuit {
 }
 
 include!(concat!(env!("OUT_DIR"), "/circuits.rs"));
-
-/// Any of them as one type, so that the bench is compiled once.
-pub struct Boxed(pub Box<dyn Random>);
-
-impl Logic for Boxed {
-    fn update(&mut self) {}
-}
-
-impl Block for Boxed {
-    fn connect_all(&mut self) {
-        self.0.connect_all();
-    }
-
-    fn update_all(&mut self) {
-        self.0.update_all();
-    }
-
-    fn has_changed(&self) -> bool {
-        self.0.has_changed()
-    }
-
-    fn accept(&self, name: &str, probe: &mut dyn Probe) {
-        self.0.accept(name, probe);
-    }
-}

@@ -1,7 +1,7 @@
 //! A difference names an output, whose statement is in `circuits.rs` in the build's output folder.
 
-use luxgate_differential::{Boxed, CIRCUITS};
-use luxgate_sim::{Bench, Engine, Error, Setup, Time};
+use luxgate_differential::CIRCUITS;
+use luxgate_sim::{Bench, Boxed, Engine, Error, Setup, Time};
 use rand::Rng;
 
 /// Random words, or one of the values at which carries, signs and reductions turn.

@@ -3,10 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use luxgate_netlist::internal::{Direction, Kind, Port, low_bits};
-use luxgate_sim::{Bench, Setup, Time};
+use luxgate_sim::{Bench, Boxed, Setup, Time};
 use rand::Rng;
 use rand::seq::SliceRandom;
-use rust_hdl::prelude::{Block, Logic, Probe};
+use rust_hdl::prelude::Block;
 
 use super::Property;
 use crate::Result;
@@ -17,32 +17,8 @@ const STEPS_PER_RUN: usize = 25_000;
 /// How often new inputs are drawn for one step before a run is given up.
 const TRIES: usize = 50;
 
-struct Harness(Box<dyn Block + Send>);
-
-impl Logic for Harness {
-    fn update(&mut self) {}
-}
-
-impl Block for Harness {
-    fn connect_all(&mut self) {
-        self.0.connect_all();
-    }
-
-    fn update_all(&mut self) {
-        self.0.update_all();
-    }
-
-    fn has_changed(&self) -> bool {
-        self.0.has_changed()
-    }
-
-    fn accept(&self, name: &str, probe: &mut dyn Probe) {
-        self.0.accept(name, probe);
-    }
-}
-
 pub struct Monitor {
-    bench: Bench<Harness>,
+    bench: Bench<Boxed<dyn Block + Send>>,
     ports: Vec<Port>,
     clocks: Vec<usize>,
     /// The word and the name of each output, by its prefix.
@@ -61,7 +37,7 @@ pub struct Exploration {
 
 impl Monitor {
     pub fn new(property: &Property, setup: &Setup) -> Result<Self> {
-        let bench = Bench::new(Harness((property.harness)()), &setup.clone().without_waveforms())?;
+        let bench = Bench::new(Boxed((property.harness)()), &setup.clone().without_waveforms())?;
         let ports = bench.layout().to_vec();
         let named = |prefix| {
             ports

@@ -8,6 +8,7 @@ mod defer;
 mod emit;
 mod hazards;
 mod plan;
+mod schedule;
 
 use luxgate_netlist::internal::{Edge, Flat, Word};
 
@@ -15,13 +16,10 @@ use super::{Backend, Fault, World};
 use crate::{Error, Setup};
 use code::{Compiler, Function, Layout};
 use hazards::Alarm;
+use schedule::{Burst, MOST_EDGES, Schedule};
 
-/// The most clock edges that a circuit may use, since a set of them is one word.
-const MOST_EDGES: usize = 63;
 /// Keeps every offset into the state within the 31 bits of an instruction.
 const MOST_WORDS: usize = 1 << 27;
-/// Stands for every edge that no state waits for.
-const IDLE: u64 = 1 << MOST_EDGES;
 
 pub(crate) struct Jit {
     flat: Flat,
@@ -30,8 +28,7 @@ pub(crate) struct Jit {
     state: Vec<u64>,
     alarms: Vec<Alarm>,
     edges: Vec<Edge>,
-    /// For each pin, the bit of its falling and its rising edge; zero where it can be skipped.
-    edge_bits: Vec<[u64; 2]>,
+    schedule: Schedule,
     outputs: Function,
     probes: Option<Function>,
     /// The step functions for each set of watched words. The first is in use.
@@ -68,7 +65,7 @@ impl Jit {
             compiler.copy(&flat, &layout, flat.outputs().collect(), false).map_err(Error::Engine)?;
         Ok(Self {
             state: layout.start_state(&flat),
-            edge_bits: edge_bits(&flat, &edges, layout.pins),
+            schedule: Schedule::new(&flat, &edges, layout.pins),
             variants: vec![Variant::default()],
             probes: None,
             flat,
@@ -114,59 +111,28 @@ impl Jit {
         Ok(function)
     }
 
-    /// Runs the next instant, and as many more as have the same edges. `None` if it is past `until`.
+    /// Runs every edge up to `until`, or returns true at the first that changes a watched word.
     #[inline]
-    fn burst(&mut self, world: &mut World, until: u64) -> Result<Option<bool>, Fault> {
-        let (mut time, mut second, mut due, mut period) = (u64::MAX, u64::MAX, 0, 0);
-        for clock in &world.clocks {
-            for (&next, bit) in clock.next.iter().zip(self.edge_bits[clock.pin]) {
-                if bit != 0 {
-                    second = second.min(next.max(time));
-                    if next < time {
-                        (time, due, period) = (next, 0, clock.period);
-                    }
-                    due |= if next == time { bit } else { 0 };
-                }
-            }
+    fn run_edges(&mut self, world: &mut World, until: u64) -> Result<bool, Fault> {
+        self.schedule.load(&world.clocks);
+        let mut changed = false;
+        world.now = until;
+        while !changed
+            && let Some(Burst { time, period, last, due }) = self.schedule.next(until, &mut world.pins)
+        {
+            let function = match self.variants[0].steps.iter().find(|(edges, _)| *edges == due) {
+                Some(&(_, function)) => function,
+                None => self.compile_step(due)?,
+            };
+            let result = function.call(&mut self.state, &mut world.pins, time, period, last);
+            let reached = result & !code::CHANGED;
+            self.schedule.pass(time, reached);
+            changed = result != reached;
+            world.now = if changed { reached } else { until };
         }
-        if time > until {
-            return Ok(None);
-        }
-        let function = match self.variants[0].steps.iter().find(|(edges, _)| *edges == due) {
-            Some(&(_, function)) => function,
-            None => self.compile_step(due)?,
-        };
-        for clock in &world.clocks {
-            if clock.next[0] == time || clock.next[1] == time {
-                world.pins[clock.pin] = u64::from(clock.next[1] == time);
-            }
-        }
-        let last = until.min(second.saturating_sub(1));
-        let result = function.call(&mut self.state, &mut world.pins, time, period, last);
-        world.now = result & !code::CHANGED;
-        for clock in &mut world.clocks {
-            for (next, bit) in clock.next.iter_mut().zip(self.edge_bits[clock.pin]) {
-                if *next == time && bit != 0 {
-                    *next = world.now + clock.period;
-                }
-            }
-        }
-        Ok(Some(result & code::CHANGED != 0))
+        self.schedule.store(world);
+        Ok(changed)
     }
-}
-
-/// Falling edges are skipped unless state waits for them or logic reads the clock's level.
-fn edge_bits(flat: &Flat, edges: &[Edge], pins: usize) -> Vec<[u64; 2]> {
-    let mut bits = vec![[0, IDLE]; pins];
-    let writes = flat.memories.iter().filter_map(|memory| memory.write);
-    let roots = (flat.outputs().map(|(_, word)| word))
-        .chain(flat.registers.iter().map(|register| register.next))
-        .chain(writes.flat_map(|write| [write.enable, write.address, write.data]));
-    flat.inputs_of(roots).into_iter().for_each(|pin| bits[pin][0] = IDLE);
-    for (bit, edge) in edges.iter().enumerate() {
-        bits[edge.pin][usize::from(edge.rising)] = 1 << bit;
-    }
-    bits
 }
 
 impl<C> Backend<C> for Jit {
@@ -185,23 +151,7 @@ impl<C> Backend<C> for Jit {
     }
 
     fn run(&mut self, _: &mut C, world: &mut World, until: u64) -> Result<bool, Fault> {
-        let changed = loop {
-            match self.burst(world, until)? {
-                Some(false) => {}
-                Some(true) => break true,
-                None => {
-                    world.now = until;
-                    break false;
-                }
-            }
-        };
-        for clock in &mut world.clocks {
-            if clock.next[0] <= world.now {
-                let fall = clock.next[1] + clock.high - clock.period;
-                clock.next[0] = if fall <= world.now { fall + clock.period } else { fall };
-            }
-            world.pins[clock.pin] = u64::from(clock.next[0] < clock.next[1]);
-        }
+        let changed = self.run_edges(world, until)?;
         self.outputs.call(&mut self.state, &mut world.pins, 0, 0, 0);
         match self.alarms.iter().find(|alarm| self.state[alarm.register] != 0) {
             Some(alarm) => Err(alarm.describe(self.state[alarm.register])),

@@ -124,8 +124,8 @@ fn a_violation_gives_the_time_the_value_and_the_limit() {
 #[test]
 fn an_fm6126a_panel_is_dark_until_both_registers_are_right() {
     let (first, second) = (0xFFFE_FFFE_FFFE_FFFE, 0x0200_0200_0200_0200);
-    let cases: [(&[(u64, u64)], &[&str]); 3] = [
-        (&[(11, first), (12, second)], &[]),
+    let cases = [
+        (&[(11, first), (12, second)][..], &[][..]),
         (&[(11, first)], &["FM6126A set-up"]),
         (&[(11, first), (12, first)], &["FM6126A register value", "FM6126A set-up"]),
     ];

@@ -1,0 +1,105 @@
+//! Which clock edges come next, and for how long they come alone.
+
+use luxgate_netlist::internal::{Edge, Flat};
+
+use crate::engine::{Clock, World};
+
+/// The most clock edges that a circuit may use, since a set of them is one word.
+pub(super) const MOST_EDGES: usize = 63;
+/// Stands for every edge that no state waits for.
+const IDLE: u64 = 1 << MOST_EDGES;
+
+/// The edges in `due` come at `time`, and then at each `period` with no others up to `last`.
+pub(super) struct Burst {
+    pub time: u64,
+    pub period: u64,
+    pub last: u64,
+    pub due: u64,
+}
+
+/// One edge of one running clock.
+struct Lane {
+    next: u64,
+    period: u64,
+    bit: u64,
+    clock: usize,
+    pin: usize,
+    level: usize,
+}
+
+pub(super) struct Schedule {
+    /// For each pin, the bit of its falling and of its rising edge; zero where it can be skipped.
+    bits: Vec<[u64; 2]>,
+    lanes: Vec<Lane>,
+    /// Some falling edge counts, so the clocks' levels are kept right during a run.
+    keeps_levels: bool,
+}
+
+impl Schedule {
+    /// Falling edges are skipped unless state waits for them or logic reads the clock's level.
+    pub fn new(flat: &Flat, edges: &[Edge], pins: usize) -> Self {
+        let mut bits = vec![[0, IDLE]; pins];
+        let writes = flat.memories.iter().filter_map(|memory| memory.write);
+        let roots = (flat.outputs().map(|(_, word)| word))
+            .chain(flat.registers.iter().map(|register| register.next))
+            .chain(writes.flat_map(|write| [write.enable, write.address, write.data]));
+        flat.inputs_of(roots).into_iter().for_each(|pin| bits[pin][0] = IDLE);
+        for (bit, edge) in edges.iter().enumerate() {
+            bits[edge.pin][usize::from(edge.rising)] = 1 << bit;
+        }
+        Self { bits, lanes: Vec::new(), keeps_levels: false }
+    }
+
+    #[inline]
+    pub fn load(&mut self, clocks: &[Clock]) {
+        self.lanes.clear();
+        for (clock, &Clock { pin, period, next, .. }) in clocks.iter().enumerate() {
+            for (level, bit) in self.bits[pin].into_iter().enumerate().filter(|&(_, bit)| bit != 0) {
+                self.lanes.push(Lane { next: next[level], period, bit, clock, pin, level });
+            }
+        }
+        self.keeps_levels = self.lanes.len() > clocks.len();
+    }
+
+    /// The next burst that starts by `until`.
+    #[inline]
+    pub fn next(&self, until: u64, pins: &mut [u64]) -> Option<Burst> {
+        let time = self.lanes.iter().map(|lane| lane.next).min().filter(|&time| time <= until)?;
+        let mut burst = Burst { time, period: 0, last: until, due: 0 };
+        for lane in &self.lanes {
+            let is_due = lane.next == time;
+            let is_first = is_due & (burst.due == 0);
+            burst.period |= lane.period * u64::from(is_first);
+            burst.last = burst.last.min(lane.next.saturating_sub(1) | (u64::MAX * u64::from(is_first)));
+            burst.due |= lane.bit * u64::from(is_due);
+        }
+        if self.keeps_levels {
+            self.lanes
+                .iter()
+                .filter(|lane| lane.next == time)
+                .for_each(|lane| pins[lane.pin] = lane.level as u64);
+        }
+        Some(burst)
+    }
+
+    /// The burst that began at `time` has run its cycle at `reached`.
+    #[inline]
+    pub fn pass(&mut self, time: u64, reached: u64) {
+        for lane in &mut self.lanes {
+            lane.next = if lane.next == time { reached + lane.period } else { lane.next };
+        }
+    }
+
+    /// Brings the world's clocks up to its time, the edges that were skipped included.
+    #[inline]
+    pub fn store(&self, world: &mut World) {
+        self.lanes.iter().for_each(|lane| world.clocks[lane.clock].next[lane.level] = lane.next);
+        for clock in &mut world.clocks {
+            if clock.next[0] <= world.now {
+                let fall = clock.next[1] + clock.high - clock.period;
+                clock.next[0] = if fall <= world.now { fall + clock.period } else { fall };
+            }
+            world.pins[clock.pin] = u64::from(clock.next[0] < clock.next[1]);
+        }
+    }
+}
