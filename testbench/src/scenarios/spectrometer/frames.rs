@@ -1,6 +1,6 @@
 //! Frames from either sensor.
 
-use luxgate_hdl::spectrometer::{Command, Config, EndCheck, Link, Sensor};
+use luxgate_hdl::spectrometer::{Command, Config, EndCheck, Link, Ready, Sensor};
 use luxgate_sim::{Setup, Time};
 
 use super::{LINKS, light_each_pixel, on_links, quick, talk};
@@ -53,7 +53,7 @@ pub fn the_integration_time_is_exact<B: Wired>(setup: &Setup) -> Result {
 pub fn the_default_rates_keep_every_parts_timing<B: Wired>(setup: &Setup) -> Result {
     talk(&mut Kit::<B>::with(&Config::default(), setup)?, &[("0A A55A", "00 00"), ("09", "00 00 A55A")])?;
     let mut config = Config::default();
-    config.link = Link::Ft1248;
+    (config.link, config.ready) = (Link::Ft1248, Ready::Wire);
     let kit = &mut Kit::<B>::with(&config, setup)?;
     let expected = light_each_pixel(kit, 392);
     assert_eq!((kit.capture()?, kit.take_exposures()), (expected, vec![Time::ms(1)]));

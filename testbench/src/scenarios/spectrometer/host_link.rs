@@ -2,10 +2,12 @@
 
 use luxgate_hdl::spectrometer::{BusWidth, Command, Link, Ready, Sensor};
 use luxgate_sim::{Setup, Time};
+use rand::Rng;
 
 use super::{LINKS, bytes, light_each_pixel, on_links, quick, talk};
 use crate::Result;
 use crate::parts::ft221x::BUFFER_BYTES;
+use crate::parts::uart::Sender;
 use crate::rigs::spectrometer::{Kit, Wired};
 
 fn led<B: Wired>(kit: &mut Kit<B>) -> u64 {
@@ -96,12 +98,21 @@ pub fn the_uart_queues_512_bytes<B: Wired>(setup: &Setup) -> Result {
     talk(kit, &[("09", "00 00 0032")])
 }
 
-pub fn a_byte_with_no_stop_bit_is_dropped<B: Wired>(setup: &Setup) -> Result {
-    let kit = &mut Kit::<B>::with(&quick(|_| {}), setup)?;
-    for byte in [0x0F, 0x00] {
-        let now = kit.bench.now();
-        kit.host().uart().send_broken(now, byte);
-        talk(kit, &[("0A 1234", "00 00"), ("09", "00 00 1234")])?;
+pub fn noise_on_the_uart_adds_no_byte<B: Wired>(setup: &Setup) -> Result {
+    let (kit, mut rng) = (&mut Kit::<B>::with(&quick(|_| {}), setup)?, setup.rng());
+    let baud = f64::from(kit.config.baud);
+    for round in 0..40 {
+        let [high, low]: [u8; 2] = rng.r#gen();
+        // Between the arguments comes a long break, or a spike of a quarter of a bit.
+        let noise = if round % 2 == 0 { (0.2, 0x00) } else { (4.0, 0xFF) };
+        for (rate, byte) in [(0.97, 0x0A), (1.03, high), noise, (1.0, low)] {
+            *kit.host().uart() = Sender::new(baud * rate);
+            kit.send(&[byte]);
+            let end = kit.host().uart().idle_from();
+            kit.run_for(end - kit.bench.now() + Time::ns(rng.gen_range(0..3_000)))?;
+        }
+        assert_eq!(kit.reply_to(Command::SetExposure)?, [0, 0]);
+        assert_eq!(kit.ask(&[0x09])?, [0, 0, high, low]);
     }
     Ok(())
 }

@@ -64,8 +64,9 @@ on_circuit! {
         host_link::a_host_that_stalls_loses_no_byte,
         host_link::commands_may_come_back_to_back_or_in_pieces,
         host_link::the_uart_queues_512_bytes,
-        host_link::a_byte_with_no_stop_bit_is_dropped,
+        host_link::noise_on_the_uart_adds_no_byte,
         host_link::the_light_is_on_for_measurements_only,
+        spi_link::a_command_takes_the_time_of_its_bytes_on_the_link,
     ],
 }
 
@@ -116,7 +117,7 @@ on_circuit! {
         host_link::a_host_that_stalls_loses_no_byte,
         host_link::commands_may_come_back_to_back_or_in_pieces,
         host_link::the_uart_queues_512_bytes,
-        host_link::a_byte_with_no_stop_bit_is_dropped,
+        host_link::noise_on_the_uart_adds_no_byte,
         host_link::the_light_is_on_for_measurements_only,
         spi_link::only_the_sensor_sides_commands_are_relayed,
     ],

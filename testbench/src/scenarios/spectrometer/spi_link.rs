@@ -1,6 +1,6 @@
-//! What only shows on the SPI link between the halves.
+//! The SPI link between the halves.
 
-use luxgate_hdl::spectrometer::{Config, Ready, Sensor};
+use luxgate_hdl::spectrometer::{Config, Link, Ready, Sensor};
 use luxgate_sim::{Setup, Time};
 
 use super::{LINKS, bytes, on_links, quick, talk};
@@ -97,4 +97,24 @@ pub fn only_the_sensor_sides_commands_are_relayed<B: Wired>(setup: &Setup) -> Re
         assert_eq!(kit.board().requests, bytes("08  22  04 01 02"));
         Ok(())
     })
+}
+
+/// In the whole design, only this time shows how the link is run.
+pub fn a_command_takes_the_time_of_its_bytes_on_the_link<B: Wired>(setup: &Setup) -> Result {
+    // Thirteen bytes of 17 half periods each, and then MISO's high time or the gaps between them.
+    let half_period = Time::ns(400);
+    for (ready, pauses) in [(Ready::Miso, Time::us(10)), (Ready::Wire, half_period * 12)] {
+        let mut config = Config::default();
+        (config.link, config.ready) = (Link::Ft1248, ready);
+        let kit = &mut Kit::<B>::with(&config, setup)?;
+        kit.run_for(Time::ms(1))?;
+        let least = half_period * 17 * 13 + pauses;
+        for _ in 0..3 {
+            let start = kit.bench.now();
+            talk(kit, &[("0E 01 0007 0188 B554 0CCD 2710", "00 00")])?;
+            let time = kit.bench.now() - start;
+            assert!((least..least + Time::us(5)).contains(&time), "{time} with {ready:?}");
+        }
+    }
+    Ok(())
 }
