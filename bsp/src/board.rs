@@ -170,6 +170,11 @@ impl Board {
         self.drop_in.iter().chain(self.pins.keys()).map(String::as_str).collect()
     }
 
+    /// Those, and the ones that it only has options for.
+    pub fn mentioned_designs(&self) -> impl Iterator<Item = &str> {
+        self.designs().into_iter().chain(self.options.keys().map(String::as_str))
+    }
+
     pub fn is_drop_in(&self) -> bool {
         self.drop_in.is_some()
     }

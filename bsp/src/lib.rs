@@ -60,7 +60,7 @@ fn write(path: &std::path::Path, text: &str) -> Result<()> {
 
 /// The known name that is nearest to `name`, as the end of a message.
 fn suggestion<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
-    let known: Vec<_> = known.into_iter().collect();
+    let known = Vec::from_iter(std::collections::BTreeSet::from_iter(known));
     let likeness = |other: &str| strsim::jaro_winkler(name, other);
     match known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
         Some(nearest) if likeness(nearest) > 0.8 => format!("did you mean `{nearest}`?"),

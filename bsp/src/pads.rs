@@ -94,8 +94,14 @@ pub(crate) fn place(
     let known = || signals.iter().chain(others).map(|signal| signal.name.as_str());
     for name in map.ports.keys().chain(&map.pull_up).chain(&map.pull_down) {
         if known().all(|known| known != name.trim()) {
-            refuse!("the board places {name:?}, which is no port of {design}: {}", suggestion(name, known()));
+            refuse!(
+                "the board places {name:?}, which is no port of {design}: {}",
+                suggestion(name, known().chain(["pull_up", "pull_down"]))
+            );
         }
+    }
+    if let Some(name) = map.pull_up.iter().find(|name| map.pull_down.contains(name)) {
+        refuse!("the board pulls `{name}` both up and down");
     }
     let mut balls: BTreeMap<String, String> = BTreeMap::new();
     for signal in signals {

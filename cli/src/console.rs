@@ -2,14 +2,25 @@
 
 use std::fmt::Display;
 use std::io::{ErrorKind, IsTerminal, Write};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
+static IS_TAKEN: AtomicBool = AtomicBool::new(false);
+
+/// A file is going to standard output, so from now on results go to standard error.
+pub fn leave_standard_output() {
+    IS_TAKEN.store(true, Relaxed);
+}
+
 /// Prints `text` and a newline. A closed pipe is no error, so the exit status stays the command's.
 pub fn say(text: impl Display) -> Result<()> {
-    match writeln!(std::io::stdout().lock(), "{text}") {
+    let mut out: Box<dyn Write> =
+        if IS_TAKEN.load(Relaxed) { Box::new(std::io::stderr()) } else { Box::new(std::io::stdout()) };
+    match writeln!(out, "{text}") {
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
         result => result.context("cannot write to standard output"),
     }

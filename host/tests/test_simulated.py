@@ -74,17 +74,15 @@ def test_an_image_looks_as_it_does_in_luxgate_sim(server, luxgate, tmp_path, mod
 
 @pytest.mark.parametrize("burst", [b"\x00\x06\x00abcdefghijk", b"\x01\x00\x08\xff\xff\xff"])
 def test_clear_recovers_from_a_client_that_left_mid_word(server, burst):
-    with socket.socket(socket.AF_UNIX) as client:
-        client.connect(os.environ["LUXGATE_DISPLAY"])
-        client.sendall(burst)
-        client.shutdown(socket.SHUT_WR)
-        while client.recv(16):
-            pass
-    display = IVNDDisplay()
-    display.clear()
-    display.write(*NOISE)
-    display.render_static()
-    assert (planes(display.measure()["frames"][0]) == NOISE).all()
+    for _ in range(20):
+        with socket.socket(socket.AF_UNIX) as client:
+            client.connect(os.environ["LUXGATE_DISPLAY"])
+            client.sendall(burst)
+        display = IVNDDisplay()
+        display.clear()
+        display.write(*NOISE)
+        display.render_static()
+        assert (planes(display.measure()["frames"][0]) == NOISE).all()
 
 
 def test_a_missing_or_lost_server_is_named(server, monkeypatch):

@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 
 use rust_hdl::prelude::{Bit, Bits, Clock, Signed, Synth, signed_cast};
 
-/// A type that an input can have. Implement it to drive a `LogicStruct` or a `LogicState`.
+/// A type for which an input can have a handle. Others take [`set_value`](crate::Bench::set_value).
 pub trait FromWords: Synth + 'static {
     /// The value whose bits are `words`, least significant first. A struct's first field is lowest.
     fn from_words(words: &[u64]) -> Self;

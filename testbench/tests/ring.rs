@@ -68,6 +68,7 @@ fn what_cannot_be_met_is_refused_with_the_reason() {
             "`clock_hz` cannot be met: the high time of a zero must be 250 to 380 ns, but 2 MHz gives steps of 500 ns",
         ),
         ("clock_hz=20M baud=3M", "`baud` cannot be met: a UART on a 20 MHz clock runs at 21 to 1666666 baud"),
+        ("baud=300 idle_gap_ms=1", "at 300 baud it must be 34 at least"),
         ("one_high_ns=300", "a one must be high for longer than a zero"),
         ("zero_low_ns=400000", "longer than the low time of a bit"),
     ] {

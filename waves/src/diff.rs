@@ -47,7 +47,7 @@ pub fn first_difference(
     first.skip_to(from)?;
     second.skip_to(from)?;
     loop {
-        candidates.retain(|&pair| first.values[pair] != second.values[pair]);
+        candidates.retain(|&pair| !first.values[pair].means_the_same(&second.values[pair]));
         if !candidates.is_empty() {
             candidates.sort_unstable();
             candidates.dedup();

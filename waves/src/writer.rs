@@ -8,6 +8,9 @@ use vcd::{IdCode, ReferenceIndex, TimescaleUnit, Value, VarType};
 
 use crate::Time;
 
+/// The first line of our GTKWave save files, which GTKWave drops when it saves its own.
+pub const LAYOUT_MARK: &str = "[*] Written by Luxgate";
+
 /// A signal to be written.
 pub struct Variable {
     /// The scopes under the top one, then the name.
@@ -95,7 +98,7 @@ impl VcdWriter {
         const GROUP_END: &str = "@1000200";
         let file: PathBuf = vcd.file_name().unwrap_or_default().into();
         let file = file.to_string_lossy().replace(|c: char| c == '"' || c.is_control(), "_");
-        let mut text = format!("[dumpfile] \"{file}\"\n");
+        let mut text = format!("{LAYOUT_MARK}\n[dumpfile] \"{file}\"\n");
         let scope_of = |slot: &Slot| slot.variable.path[..slot.variable.path.len() - 1].join(".");
         let mut slots: Vec<_> = self.slots.iter().collect();
         slots.sort_by_key(|slot| scope_of(slot));

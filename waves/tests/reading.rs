@@ -141,6 +141,7 @@ fn a_broken_file_is_refused_with_its_line() {
         ("#3\n", "#0\n", "line 24: time goes back from 10 ns to 0 s"),
         ("#3\n", "#3x\n", "line 24: \"#3x\" is not a time"),
         ("b101 ", "b121 ", "line 22: \"b121\" is not a value change"),
+        ("b1000 c", "b11000 c", "line 19: a value of 5 bits is given to a signal of 4"),
         ("1a\n", "1q\n", "line 29: \"1q\" changes a signal that is not declared"),
         ("novel 8", "novel 99999999999", "line 7: \"99999999999\" is not a width"),
         ("10 ns", "10 furlongs", "line 2: \"10furlongs\" is not a timescale"),

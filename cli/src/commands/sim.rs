@@ -5,6 +5,7 @@ use clap::error::ErrorKind;
 use clap::{ArgMatches, FromArgMatches};
 use image::RgbImage;
 use luxgate_sim::{Engine, Setup, Time, Trace};
+use luxgate_waves::writer::LAYOUT_MARK;
 use serde_json::{Map, Value, json};
 
 use crate::console::{self, say, say_json, table};
@@ -72,13 +73,8 @@ impl clap::Args for Args {
 impl FromArgMatches for Args {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let (name, matches) = matches.subcommand().unwrap_or(("", matches));
-        let design = designs::named(name).ok_or_else(|| {
-            let names: Vec<_> = DESIGNS.iter().map(|design| design.name()).collect();
-            clap::Error::raw(
-                ErrorKind::InvalidValue,
-                format!("there is no design {name:?}: the designs are {}", names.join(", ")),
-            )
-        })?;
+        let unknown = || clap::Error::raw(ErrorKind::InvalidValue, designs::unknown(name));
+        let design = designs::named(name).ok_or_else(unknown)?;
         Ok(Self { design, common: Common::from_arg_matches(matches)?, matches: matches.clone() })
     }
 
@@ -127,6 +123,9 @@ impl Report {
 }
 
 pub fn run(Args { design, common, matches }: &Args) -> Result<()> {
+    for (path, ending) in [(&common.png, "png"), (&common.gif, "gif"), (&common.vcd, "vcd")] {
+        refuse_other_format(path.as_deref(), ending)?;
+    }
     let stage = |path: &Option<PathBuf>| path.as_deref().map(Staged::new).transpose();
     let (png, gif) = (stage(&common.png)?, stage(&common.gif)?);
     let mut setup = Setup::lockstep(common.engine.iter().copied()).with_seed(common.seed);
@@ -151,12 +150,7 @@ pub fn run(Args { design, common, matches }: &Args) -> Result<()> {
     let still = || {
         report.frames.get(report.still).map(|(picture, _)| picture).context("this run has no picture to save")
     };
-    let is_named_gif = common
-        .png
-        .as_ref()
-        .and_then(|path| path.extension())
-        .is_some_and(|end| end.eq_ignore_ascii_case("gif"));
-    for (file, is_gif) in [(png, is_named_gif), (gif, true)] {
+    for (file, is_gif) in [(png, false), (gif, true)] {
         let Some(file) = file else { continue };
         let still = still()?;
         files.push(file.fill(if is_gif { drawing::gif(&report.frames)? } else { drawing::png(still)? })?);
@@ -181,16 +175,31 @@ pub fn run(Args { design, common, matches }: &Args) -> Result<()> {
     }
 }
 
+/// A file's name must not promise another format than it gets.
+fn refuse_other_format(path: Option<&Path>, ending: &str) -> Result<()> {
+    const KNOWN: [&str; 10] = ["bmp", "fst", "gif", "gtkw", "jpeg", "jpg", "png", "svg", "vcd", "webp"];
+    let given = path
+        .and_then(Path::extension)
+        .map(|given| given.to_string_lossy().to_lowercase())
+        .unwrap_or_default();
+    ensure!(
+        given == ending || !KNOWN.contains(&&given[..]),
+        "--{ending} cannot write a .{given} file: end its name in .{ending}"
+    );
+    Ok(())
+}
+
 /// Stages the waveform, and then its layout, in `files`.
 fn trace(path: &Path, design: &str, common: &Common, files: &mut Vec<Staged>) -> Result<Trace> {
     let (from, to) = (common.from.unwrap_or_default(), common.to.unwrap_or(Time::NEVER));
     ensure!(from < to, "--from {from} is not before --to {to}");
     let vcd = Staged::new(path)?;
     let mut trace = Trace::new(vcd.path()).named(design).between(from, to);
-    // A layout that the user has saved from GTKWave is worth more than ours.
+    // A layout of the user's own is worth more than ours.
     let layout = path.with_extension("gtkw");
-    let is_ours = std::fs::read_to_string(&layout).map_or(!layout.exists(), |text| !text.starts_with("[*]"));
-    let wants_layout = vcd.path() != path && layout != path && is_ours;
+    let is_ours =
+        std::fs::read_to_string(&layout).map_or(!layout.exists(), |text| text.starts_with(LAYOUT_MARK));
+    let wants_layout = !vcd.is_direct() && layout != path && is_ours;
     files.push(vcd);
     if wants_layout {
         let layout = Staged::new(&layout)?;

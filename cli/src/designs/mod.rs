@@ -153,6 +153,12 @@ pub fn named(name: &str) -> Option<&'static dyn Entry> {
     DESIGNS.iter().copied().find(|design| design.name().eq_ignore_ascii_case(name))
 }
 
+/// The message for a name that is no design's.
+pub fn unknown(name: &str) -> String {
+    let names: Vec<_> = DESIGNS.iter().map(|design| design.name()).collect();
+    format!("there is no design {name:?}: the designs are {}", names.join(", "))
+}
+
 pub fn parser() -> impl TypedValueParser<Value = &'static dyn Entry> {
     PossibleValuesParser::new(DESIGNS.iter().map(|design| design.name()))
         .try_map(|name| named(&name).ok_or("no such design"))

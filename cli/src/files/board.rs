@@ -6,6 +6,7 @@ use anyhow::{Context, Result, bail};
 use luxgate_bsp::Board;
 
 use super::read_toml;
+use crate::designs;
 
 pub fn read(name: &Path) -> Result<Board> {
     let built_in = Board::built_in();
@@ -15,5 +16,9 @@ pub fn read(name: &Path) -> Result<Board> {
         let names: Vec<_> = built_in.iter().map(|board| board.name.as_str()).collect();
         bail!("there is no board {:?}: give {} or a .toml file", name.display(), names.join(", "));
     }
-    read_toml::<Board>(name)?.checked().with_context(|| format!("in {}", name.display()))
+    let board = read_toml::<Board>(name)?.checked().with_context(|| format!("in {}", name.display()))?;
+    if let Some(unknown) = board.mentioned_designs().find(|design| designs::named(design).is_none()) {
+        bail!("in {}: {}", name.display(), designs::unknown(unknown));
+    }
+    Ok(board)
 }

@@ -6,6 +6,9 @@ use anyhow::{Context, Result, bail};
 
 use super::input::is_input;
 use crate::cleanup::Temporary;
+use crate::console;
+
+const STANDARD_OUTPUT: &str = "/dev/stdout";
 
 /// A file that is written under another name, and takes its own only when it is whole.
 pub struct Staged {
@@ -17,11 +20,15 @@ pub struct Staged {
 impl Staged {
     /// Fails at once if the file could not be written later.
     pub fn new(path: &Path) -> Result<Self> {
+        let path = if path == "-" { STANDARD_OUTPUT.as_ref() } else { path };
         let existing = fs::metadata(path).ok();
         if existing.as_ref().is_some_and(fs::Metadata::is_dir)
             || path.as_os_str().as_encoded_bytes().ends_with(b"/")
         {
             bail!("cannot write {}: it is a folder, so add a file's name", path.display());
+        } else if path == STANDARD_OUTPUT {
+            console::leave_standard_output();
+            return Ok(Self { destination: path.into(), temporary: None });
         } else if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
             return Ok(Self { destination: path.into(), temporary: None });
         }
@@ -52,8 +59,16 @@ impl Staged {
         self.temporary.as_ref().map_or(&self.destination, Temporary::path)
     }
 
+    /// Whether it is a device or a pipe.
+    pub fn is_direct(&self) -> bool {
+        self.temporary.is_none()
+    }
+
     pub fn fill(self, contents: impl AsRef<[u8]>) -> Result<Self> {
-        fs::write(self.path(), contents).with_context(|| cannot_write(&self.destination))?;
+        match fs::write(self.path(), contents) {
+            Err(error) if error.kind() == std::io::ErrorKind::BrokenPipe => {}
+            result => result.with_context(|| cannot_write(&self.destination))?,
+        }
         Ok(self)
     }
 

@@ -5,9 +5,12 @@ mod socket;
 
 use std::io::ErrorKind;
 use std::path::Path;
+use std::time::Duration;
 
+use nix::errno::Errno;
+use nix::poll::{PollFd, PollTimeout, poll};
 pub use serial::VirtualPort;
-pub use socket::Socket;
+pub use socket::{Client, Socket};
 
 fn cannot_create(path: &Path, error: std::io::Error) -> anyhow::Error {
     match error.kind() {
@@ -18,5 +21,15 @@ fn cannot_create(path: &Path, error: std::io::Error) -> anyhow::Error {
             )
         }
         _ => anyhow::anyhow!("cannot create {}: {error}", path.display()),
+    }
+}
+
+/// Waits for any of `events`, without end if `patience` is `None`. False if the time ran out.
+fn wait(events: &mut [PollFd], patience: Option<Duration>) -> nix::Result<bool> {
+    let timeout =
+        patience.map_or(PollTimeout::NONE, |patience| patience.try_into().unwrap_or(PollTimeout::MAX));
+    match poll(events, timeout) {
+        Err(Errno::EINTR) => Ok(true),
+        result => Ok(result? > 0),
     }
 }

@@ -72,6 +72,9 @@ fn a_bad_pin_clock_or_board_is_named_before_any_tool_runs() {
         ),
         ("I0\"", "I0 [exec rm]\"", "cannot be a part"),
         ("\"gw5a\"", "\"ice40\"", "at line 4: there is no family \"ice40\""),
+        ("[options.ledstrip]", "[options.ledstirp]", "there is no design \"ledstirp\""),
+        ("pull_up =", "pullup =", "did you mean `pull_up`?"),
+        ("[\"ce_n\"]", "[\"alt\"]", "pulls `alt` both up and down"),
         ("loader =", "laoder =", "unknown field `laoder`"),
         ("format = 1", "format = 2", "this version reads format 1"),
     ] {

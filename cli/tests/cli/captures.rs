@@ -6,16 +6,31 @@ use serde_json::Value;
 
 use crate::support::{Folder, succeeds};
 
-/// A sample rate in megahertz, and sigrok's flag for the channels if it is not to take them all.
+/// A sample rate in megahertz, and the wires to take if not all.
 type Analyser = (f64, &'static str);
 
 /// Samples `NAME.vcd` into `capture.vcd`, and gives the sample period in seconds.
 fn sample(folder: &Folder, name: &str, (megahertz, channels): Analyser) -> f64 {
+    // sigrok writes at most 94 channels, and mixes them up if it is asked to leave some out.
+    let (text, mut unused) = (folder.read(&format!("{name}.vcd")), Vec::new());
+    let is_probed = |line: &&str| match Vec::from_iter(line.split(' '))[..] {
+        ["$var", _, _, code, name, _]
+            if !channels.is_empty() && !channels.split(' ').any(|wire| wire == name) =>
+        {
+            unused.push(code.to_owned());
+            false
+        }
+        _ => line.starts_with(['$', '#']) || !unused.iter().any(|code| *code == line[1..]),
+    };
+    folder
+        .write("probed.vcd", String::from_iter(text.lines().filter(is_probed).flat_map(|line| [line, "\n"])));
     let picoseconds = (1e6 / megahertz).round();
-    succeeds(&mut folder.tool(
-        "sigrok-cli",
-        &format!("-I vcd:downsample={picoseconds} -i {name}.vcd {channels} -O vcd -o capture.vcd"),
-    ));
+    succeeds(
+        &mut folder.tool(
+            "sigrok-cli",
+            &format!("-I vcd:downsample={picoseconds} -i probed.vcd -O vcd -o capture.vcd"),
+        ),
+    );
     picoseconds * 1e-12
 }
 
@@ -152,7 +167,7 @@ fn ws2812() {
 fn i2c() {
     let folder = Folder::new();
     let sent = folder.json("sim ledstrip --count 1 --vcd run.vcd");
-    let decoded = round_trip(&folder, "i2c", (24.0, "-C scl_in,sda_in"), ("scl_in", 10, -500, "SCL low"));
+    let decoded = round_trip(&folder, "i2c", (24.0, "scl_in sda_in"), ("scl_in", 10, -500, "SCL low"));
     let traffic = decoded["transactions"]
         .as_array()
         .unwrap()

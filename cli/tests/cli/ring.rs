@@ -79,6 +79,8 @@ fn sim_counts_frames_and_draws_the_last() {
         "sim ring frames.bin --set leds=1000",
         "the file has 504 bytes, but one frame of 1000 LEDs has 3000",
     );
+    folder.write("packets.bin", played(&folder, "single 010203 --set framing=tpm2"));
+    assert_eq!(folder.json("sim ring packets.bin --set framing=tpm2")["leds"][0], "010203");
     assert_eq!(folder.json("sim ring")["frames_shown"], 24);
 }
 

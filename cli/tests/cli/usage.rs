@@ -17,6 +17,7 @@ fn bad_usage_gets_one_line() {
         ("sim display --vcd a.vcd --from 1s", "the run ended at"),
         ("sim display --png no/such/folder.png", "there is no folder no/such"),
         ("sim display --png same --vcd same", "named for two outputs"),
+        ("sim display --png a.jpg", "end its name in .png"),
         ("sim dispaly", "the designs are display"),
         ("export dispaly --out rtl", "a similar value exists: 'display'"),
         ("export display", "--out <DIR>"),
@@ -87,6 +88,25 @@ fn a_closed_pipe_is_no_error() {
     let folder = Folder::new();
     let output = folder.luxgate("sim display").stdout(writer).stderr(Stdio::piped()).output().unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(0), vec![]));
+}
+
+#[test]
+fn a_file_on_standard_output_has_it_to_itself() {
+    let folder = Folder::new();
+    folder.run("sim display --png a.png --vcd a.vcd --to 1us");
+    assert!(folder.output("sim display --png -").stdout == std::fs::read(folder.path("a.png")).unwrap());
+    assert!(folder.run("sim display --vcd - --to 1us") == folder.read("a.vcd"));
+    assert_eq!(folder.names(), ["a.gtkw", "a.png", "a.vcd"]);
+}
+
+#[test]
+fn only_our_own_gtkwave_layout_is_replaced() {
+    let folder = Folder::new();
+    folder.write("mine.gtkw", "mine");
+    for arguments in ["mine.vcd", "ours.vcd", "ours.vcd --trace strobe"] {
+        folder.run(&format!("sim display --to 1us --vcd {arguments}"));
+    }
+    assert!(folder.read("mine.gtkw") == "mine" && folder.read("ours.gtkw").contains("strobe"));
 }
 
 #[test]

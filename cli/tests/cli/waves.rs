@@ -187,3 +187,30 @@ fn values_are_those_that_gtkwave_reads() {
         assert!(compared > 0);
     }
 }
+
+#[test]
+fn integers_have_signs_and_escaped_names_need_no_mark() {
+    let folder = Folder::new();
+    folder.write("a.vcd", "$timescale 1ns $end $var integer 8 ! n $end $var reg 2 ? \\m[1] [1:0] $end $enddefinitions $end #0 b11111101 ! b10 ?\n");
+    assert_eq!(folder.run("waves value a.vcd n m[1] --at 0"), "n     0xfd (-3)\nm[1]  0x2 (2)\n");
+}
+
+#[test]
+fn a_window_may_begin_inside_a_byte() {
+    let folder = Folder::new();
+    folder.write("frames.bin", "abcdef");
+    folder.run("sim ring frames.bin --set leds=2 --vcd run.vcd");
+    assert!(folder.run("waves decode uart run.vcd --from 200us").contains("63 64 65 66  cdef\n4 bytes"));
+}
+
+#[test]
+#[ignore = "needs GHDL"]
+fn one_run_is_the_same_as_ghw_and_as_vcd() {
+    let folder = Folder::new();
+    let body = "signal n : integer := -3; signal b : boolean; begin n <= 4 after 2 ns; b <= true after 3 ns;";
+    folder.write("g.vhd", format!("entity g is end; architecture a of g is {body} end;"));
+    succeeds(&mut folder.tool("ghdl", "-a g.vhd"));
+    succeeds(&mut folder.tool("ghdl", "--elab-run g --wave=g.ghw --vcd=g.vcd"));
+    assert_eq!(folder.json("waves diff g.ghw g.vcd")["compared"], 2);
+    assert_eq!(folder.run("waves value g.ghw n b --at 1ns"), "g.n  0xfffffffd (-3)\ng.b  false\n");
+}

@@ -67,7 +67,7 @@ impl Config {
         } else if self.rate_of(self.divider_code()) > self.scl_hz.into() {
             let clock = shown_hertz(self.clock_hz.into());
             let slowest = shown_hertz(self.rate_of(self.divider_code()).ceil());
-            let reason = format!("the slowest SCL from a {clock} clock needs {slowest}");
+            let reason = format!("the slowest SCL from a {clock} clock is {slowest}");
             return Err(ConfigError::unmet("scl_hz", reason));
         }
         Ok(())
@@ -128,7 +128,7 @@ mod tests {
         let refusal = |config: Config| config.check().unwrap_err().to_string();
         assert_eq!(
             refusal(Config { scl_hz: 508, ..Config::default() }),
-            "option `scl_hz` cannot be met: the slowest SCL from a 125 MHz clock needs 509 Hz"
+            "option `scl_hz` cannot be met: the slowest SCL from a 125 MHz clock is 509 Hz"
         );
         assert!(refusal(Config { id_offset: 2041, ..Config::default() }).ends_with("up to offset 2040"));
         assert!(refusal(Config { left_address: 5, ..Config::default() }).ends_with("answer to 0x05"));

@@ -67,6 +67,12 @@ impl Design for Ring {
 
     fn new(config: &Config) -> Result<Self, ConfigError> {
         config.check_ranges()?;
+        let least_gap_ms = 10_000u32.div_ceil(config.baud);
+        if config.idle_gap_ms < least_gap_ms {
+            let reason =
+                format!("at {} baud it must be {least_gap_ms} at least, the time of one byte", config.baud);
+            return Err(ConfigError::unmet("idle_gap_ms", reason));
+        }
         let has_telemetry = config.has_telemetry();
         let has_greeter = !has_telemetry && config.framing == Framing::Adalight;
         let acknowledges = !has_telemetry && config.framing == Framing::Tpm2;

@@ -2,13 +2,13 @@
 
 use std::marker::PhantomData;
 
-use luxgate_netlist::internal::direction_of;
-use rust_hdl::prelude::{Atom, Block, Clock, In, InOut, Out, Probe, Signal, Synth};
+use luxgate_netlist::internal::{direction_of, value_of};
+use rust_hdl::prelude::{Atom, Block, Clock, Constant, In, InOut, Out, Probe, Signal, Synth};
 
 use super::Bench;
 use crate::Time;
 use crate::engine;
-use crate::port::{ClockPort, FromWords, Input, Output, Place};
+use crate::port::{ClockPort, FromWords, Input, Output, Place, Port};
 
 impl<B: Block> Bench<B> {
     /// Names an input, as in `bench.input(|d| &mut d.mosi)`. A clock named so is set by hand.
@@ -49,6 +49,22 @@ impl<B: Block> Bench<B> {
             }
         }));
         (Input(Place { port, word: drive_word }, PhantomData), Output(Place { port, word }, PhantomData))
+    }
+
+    /// Drives an input of any type, such as an enum or a struct, with no handle. It is slower than
+    /// [`set`](Self::set).
+    pub fn set_value<T: Synth>(&mut self, reach: impl Fn(&mut B) -> &mut Signal<In, T>, value: T) {
+        let port = self.find(&reach);
+        reach(&mut self.runner.circuit.block).next = value;
+        self.set_words(
+            Input::<T>(Place { port, word: self.ports[port].word }, PhantomData),
+            &words_of(value),
+        );
+    }
+
+    /// Whether a port of any type has this value.
+    pub fn has_value<T: Synth>(&self, port: impl Port<T>, value: T) -> bool {
+        self.words(port) == words_of(value)
     }
 
     /// Starts a clock, which first rises half a period from now.
@@ -93,6 +109,12 @@ impl<B: Block> Bench<B> {
         block.accept("top", &mut finder);
         finder.found.expect("only the ports of the circuit itself can be named, not those of its sub-blocks")
     }
+}
+
+fn words_of<T: Synth>(value: T) -> Vec<u64> {
+    let mut words = value_of(&Constant::new(value)).to_u64_digits();
+    words.resize(T::BITS.div_ceil(64), 0);
+    words
 }
 
 struct Finder {

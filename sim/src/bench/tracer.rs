@@ -75,9 +75,11 @@ impl Tracer {
                 self.from
             )));
         }
-        self.writer
-            .and_then(|writer| writer.finish(end.min(self.to)))
-            .map_err(|e| cannot_write(&self.path, e))
+        match self.writer.and_then(|writer| writer.finish(end.min(self.to))) {
+            // Its reader has seen enough.
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+            result => result.map_err(|error| cannot_write(&self.path, error)),
+        }
     }
 }
 

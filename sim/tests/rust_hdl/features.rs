@@ -1,11 +1,17 @@
 //! The parts of the language that the widgets and the random expressions leave out.
 
-use luxgate_sim::{Bench, FromWords, Setup};
+use luxgate_sim::{Bench, FromWords, Setup, Time};
 use rust_hdl::prelude::*;
 
 use crate::support::{Result, bench, differential, shake};
 
-differential!(structs_and_states, interfaces_arrays_and_vectors, two_buffers_share_a_bus);
+differential!(
+    structs_and_states,
+    values_need_no_handle,
+    a_register_on_the_falling_edge,
+    interfaces_arrays_and_vectors,
+    two_buffers_share_a_bus
+);
 
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
 enum Operation {
@@ -63,6 +69,41 @@ impl Logic for Ledger {
 
 fn structs_and_states(setup: &Setup) -> Result {
     shake(bench!(Ledger::default(), setup; clock; order), 1000, &[], |_, value| value)
+}
+
+fn values_need_no_handle(setup: &Setup) -> Result {
+    let mut bench = Bench::new(Ledger::default(), setup)?;
+    let clock = bench.clock(|d| &mut d.clock, Time::ns(10));
+    let (doing, receipt) = (bench.output(|d| &mut d.doing), bench.output(|d| &mut d.receipt));
+    bench.set_value(|d| &mut d.order, Order { tag: 5.into(), amount: bits::<70>(3) << 67 });
+    bench.tick(clock, 3)?;
+    assert!(bench.has_value(doing, Operation::Add) && !bench.has_value(doing, Operation::Keep));
+    assert!(bench.has_value(receipt, Order { tag: 5.into(), amount: bits::<70>(6) << 67 }));
+    Ok(())
+}
+
+#[derive(LogicBlock, Default)]
+struct BothEdges {
+    clock: Signal<In, Clock>,
+    a: Signal<In, Bits<8>>,
+    y: Signal<Out, Bits<8>>,
+    rising: DFF<Bits<8>>,
+    falling: DFF<Bits<8>>,
+}
+
+impl Logic for BothEdges {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, rising);
+        self.falling.clock.next = !self.clock.val();
+        self.rising.d.next = self.a.val() ^ self.falling.q.val();
+        self.falling.d.next = self.rising.q.val() + self.falling.q.val();
+        self.y.next = self.falling.q.val();
+    }
+}
+
+fn a_register_on_the_falling_edge(setup: &Setup) -> Result {
+    shake(bench!(BothEdges::default(), setup; clock; a), 200, &[], |_, value| value)
 }
 
 #[derive(LogicInterface, Default)]

@@ -145,14 +145,13 @@ fn a_read_gives_the_settled_value(setup: &Setup) -> Result {
 #[test]
 fn their_i2c_driver_ignores_a_stretched_clock_and_keeps_an_error() -> Result {
     let config = I2CConfig { delay_time: std::time::Duration::from_nanos(100), clock_speed_hz: 100_000_000 };
-    let mut bench = Bench::new(I2CDriver::new(config), &Setup::default())?;
+    let mut bench = Bench::new(I2CDriver::new(config), &Setup::lockstep([Engine::RustHdl, Engine::Jit]))?;
     let clock = bench.clock(|d| &mut d.clock, Time::ns(10));
     let (run, sda) = (bench.input(|d| &mut d.run), bench.input(|d| &mut d.i2c.sda.line_state));
     let (busy, error) = (bench.output(|d| &mut d.busy), bench.output(|d| &mut d.error));
-    let command_word = bench.layout().iter().find(|port| port.path == "cmd").unwrap().word;
     // SCL is held low throughout, so no bit should ever be finished.
     let mut command = |command: I2CDriverCmd, sda_level| -> std::result::Result<_, luxgate_sim::Error> {
-        bench.set_pin(command_word, command as u64);
+        bench.set_value(|d| &mut d.cmd, command);
         bench.set(sda, sda_level);
         bench.set(run, true);
         bench.tick(clock, 1)?;

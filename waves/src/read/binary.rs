@@ -114,6 +114,11 @@ impl Walk<'_> {
                         VarType::Event => Kind::Event,
                         _ if variable.is_real(hierarchy) => Kind::Real,
                         _ if variable.is_string(hierarchy) || !names.is_empty() => Kind::Text,
+                        VarType::Integer
+                        | VarType::Int
+                        | VarType::ShortInt
+                        | VarType::LongInt
+                        | VarType::Byte => Kind::Integer,
                         _ => Kind::Bits,
                     };
                     let stream = *self.known.entry(variable.signal_ref()).or_insert(self.streams.len());
@@ -184,10 +189,11 @@ impl Source for Body {
                     SignalValueRef::Event => value.set_bits(b"1"),
                     SignalValueRef::Real(real) => value.set_real(real),
                     SignalValueRef::String(text) => value.set_text(text.as_bytes()),
-                    SignalValueRef::BitVec(bits) => match (bits.bit_string(), names) {
-                        (bits, names) if let Some(name) = names.get(&bits) => value.set_text(name.as_bytes()),
-                        (bits, _) => value.set_bits(bits.as_bytes()),
-                    },
+                    SignalValueRef::BitVec(bits) => {
+                        let bits = bits.bit_string();
+                        value.set_bits(bits.as_bytes());
+                        value.label = names.get(&bits).cloned();
+                    }
                 }
             }
             Ok(Some(Moment(u128::from(time) * self.tick)))

@@ -104,6 +104,7 @@ impl Header {
                     "event" => Kind::Event,
                     kind if kind.contains("real") => Kind::Real,
                     kind if kind == "string" || width == 0 => Kind::Text,
+                    "integer" | "int" | "shortint" | "longint" | "byte" if width > 1 => Kind::Integer,
                     _ => Kind::Bits,
                 };
                 let scopes = self.scopes.iter().filter(|scope| !scope.is_empty()).cloned().collect();
@@ -112,7 +113,7 @@ impl Header {
                     name: name.join(" "),
                     width,
                     kind,
-                    stream: self.codes.add(code.as_bytes()),
+                    stream: self.codes.add(code.as_bytes(), width),
                 });
             }
             ("$var", _) => return Err("a $var needs a type, a width, a code and a name".into()),

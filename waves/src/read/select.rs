@@ -14,7 +14,7 @@ impl Waveform {
         }
         let mut chosen = Vec::new();
         for pattern in patterns {
-            chosen.extend(self.matching(pattern.trim())?);
+            chosen.extend(self.matching(&pattern.trim().trim_start_matches('\\').replace(".\\", "."))?);
         }
         let mut seen = std::collections::HashSet::new();
         chosen.retain(|signal| seen.insert((signal.name.clone(), signal.streams.clone())));
@@ -65,7 +65,8 @@ impl Waveform {
             };
             let bits: Option<Vec<_>> = buses.iter().map(pick).collect();
             return bits.ok_or_else(|| {
-                Error(format!("`{pattern}` is no bit of `{}`, which has {}", buses[0].name, buses[0].width))
+                let Signal { name, range: (left, right), .. } = &buses[0];
+                Error(format!("`{pattern}` is no bit of `{name}`, which has bits {left}:{right}"))
             });
         }
         Err(self.near_miss(pattern))

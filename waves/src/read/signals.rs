@@ -7,6 +7,8 @@ use super::Value;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Bits,
+    /// Bits in two's complement.
+    Integer,
     Real,
     Text,
     /// It has no value, only the times at which it happens.
@@ -52,7 +54,9 @@ impl Signal {
     /// The bit that has this number in the file.
     pub(crate) fn bit(&self, number: i64) -> Option<Self> {
         let (left, right) = self.range;
-        if self.kind != Kind::Bits || !(left.min(right)..=left.max(right)).contains(&number) {
+        if !matches!(self.kind, Kind::Bits | Kind::Integer)
+            || !(left.min(right)..=left.max(right)).contains(&number)
+        {
             return None;
         }
         let index = number.abs_diff(right) as usize;
@@ -67,6 +71,7 @@ impl Signal {
             range: (number, number),
             streams: vec![stream],
             only_bit,
+            kind: Kind::Bits,
             ..self.clone()
         })
     }
@@ -98,6 +103,8 @@ pub(super) fn gather(variables: Vec<Variable>) -> Vec<Signal> {
     let mut groups: Vec<Vec<Signal>> = Vec::new();
     let mut known: HashMap<String, usize> = HashMap::new();
     for Variable { scopes, name, width, kind, stream } in variables {
+        // Verilog's mark of an escaped name.
+        let name = name.trim_start_matches('\\').to_owned();
         let (base, range) = split_range(&name)
             .filter(|(_, (left, right))| left.abs_diff(*right) == (width as u64).wrapping_sub(1))
             .unzip();
@@ -130,9 +137,8 @@ fn join(mut parts: Vec<Signal>) -> Vec<Signal> {
     let Some(name) = base(&parts[0]) else { return parts };
     if let [only] = &mut parts[..] {
         // A lone `x[3]` is an element of something, and keeps its number. FST writes `x[0:0]` as `x[0]`.
-        if only.width > 1 || only.range.0 == 0 || only.name[name.len()..].contains(':') {
-            only.name = name;
-        }
+        only.name =
+            if only.width > 1 || only.range.0 == 0 { name } else { format!("{name}[{}]", only.range.0) };
         return parts;
     }
     let mut bits: Vec<_> = parts

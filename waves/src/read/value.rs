@@ -1,4 +1,4 @@
-use num_bigint::BigUint;
+use num_bigint::BigInt;
 
 /// A signal's value at one time. Equal values are equal here, however a file wrote them.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -6,12 +6,14 @@ pub struct Value {
     /// Bits in lower case, most significant first and without what would only be padding; or text.
     bytes: Vec<u8>,
     is_bits: bool,
+    /// The name that the file gives these bits, as a state of an enum.
+    pub(super) label: Option<String>,
 }
 
 /// Unknown in every bit, as a signal is until it is first written.
 impl Default for Value {
     fn default() -> Self {
-        Self { bytes: vec![b'x'], is_bits: true }
+        Self { bytes: vec![b'x'], is_bits: true, label: None }
     }
 }
 
@@ -46,6 +48,7 @@ impl Value {
     pub(super) fn copy_from(&mut self, other: &Self) {
         self.bytes.clone_from(&other.bytes);
         self.is_bits = other.is_bits;
+        self.label.clone_from(&other.label);
     }
 
     /// The character of bit `index`, counted from the least significant.
@@ -67,13 +70,18 @@ impl Value {
     }
 
     pub fn is_text(&self) -> bool {
-        !self.is_bits
+        !self.is_bits || self.label.is_some()
+    }
+
+    /// Equal, or a named state and its bits or its name alone, as another format has it.
+    pub fn means_the_same(&self, other: &Self) -> bool {
+        if self.is_bits == other.is_bits { self.bytes == other.bytes } else { self.full(0) == other.full(0) }
     }
 
     /// Every bit, or the text.
     pub fn full(&self, width: usize) -> String {
         if self.is_text() {
-            return String::from_utf8_lossy(&self.bytes).into_owned();
+            return self.label.clone().unwrap_or_else(|| String::from_utf8_lossy(&self.bytes).into_owned());
         }
         (0..width.max(self.bytes.len())).rev().map(|index| char::from(self.bit(index))).collect()
     }
@@ -96,7 +104,13 @@ impl Value {
     }
 
     /// The unsigned number, if every bit is 0 or 1.
-    pub fn number(&self) -> Option<BigUint> {
-        BigUint::parse_bytes(&self.bytes, 2).filter(|_| self.is_bits)
+    pub fn number(&self) -> Option<BigInt> {
+        let is_known = !self.is_text() && self.bytes.iter().all(u8::is_ascii_digit);
+        BigInt::parse_bytes(&self.bytes, 2).filter(|_| is_known)
+    }
+
+    /// The same in two's complement.
+    pub fn signed(&self, width: usize) -> Option<BigInt> {
+        Some(self.number()? - (BigInt::from(self.bit(width.saturating_sub(1)) == b'1') << width))
     }
 }

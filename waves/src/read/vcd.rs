@@ -12,11 +12,13 @@ pub(super) struct Codes {
     /// Those of one or two characters, which are nearly all, by those characters.
     short: Vec<Option<u32>>,
     all: FxHashMap<Vec<u8>, usize>,
+    /// The most bits that each stream may have.
+    widths: Vec<usize>,
 }
 
 impl Default for Codes {
     fn default() -> Self {
-        Self { short: vec![None; 1 << 16], all: FxHashMap::default() }
+        Self { short: vec![None; 1 << 16], all: FxHashMap::default(), widths: Vec::new() }
     }
 }
 
@@ -29,10 +31,13 @@ fn short_index(code: &[u8]) -> Option<usize> {
 }
 
 impl Codes {
-    pub fn add(&mut self, code: &[u8]) -> usize {
+    pub fn add(&mut self, code: &[u8], width: usize) -> usize {
         let next = self.all.len();
         let stream = *self.all.entry(code.into()).or_insert(next);
         short_index(code).into_iter().for_each(|index| self.short[index] = Some(stream as u32));
+        self.widths.resize(self.all.len(), 0);
+        // Some simulators declare a number with a width of 0 or 1, whatever its size.
+        self.widths[stream] = self.widths[stream].max(if width > 1 { width } else { usize::MAX });
         stream
     }
 
@@ -156,6 +161,13 @@ impl Body {
             }
         }
         let Some(stream) = self.stream(0)? else { return Ok(Step::Cut) };
+        let width = self.codes.widths[stream];
+        if kind == b'b' && self.value[..self.value.len().saturating_sub(width)].contains(&b'1') {
+            return Err(self.tokens.error(format_args!(
+                "a value of {} bits is given to a signal of {width}",
+                self.value.len()
+            )));
+        }
         match (store.slot(stream), real) {
             (None, _) => {}
             (Some(value), Some(real)) => value.set_real(real),

@@ -1,3 +1,4 @@
+use std::collections::HashSet;
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
@@ -31,14 +32,18 @@ pub fn run(args: &Args) -> Result<()> {
     let pairs = pair_up(&first.signals, &second.signals, &chosen);
     let count = pairs[0].len();
     ensure!(count > 0, "{first_name} and {second_name} have none of these signals in common");
-    let others = if args.signals.patterns.is_empty() { second.signals.len() } else { count };
-    let unpaired = [chosen.len() - count, others - count];
-    for (name, unpaired) in
-        [&first_name, &second_name].into_iter().zip(unpaired).filter(|(_, unpaired)| *unpaired > 0)
+    let others = if args.signals.patterns.is_empty() { &second.signals[..] } else { &[] };
+    let unpaired = [(&chosen[..], &pairs[0]), (others, &pairs[1])].map(|(signals, paired)| {
+        let paired: HashSet<_> = paired.iter().map(|signal| &signal.name).collect();
+        Vec::from_iter(signals.iter().map(|signal| signal.name.clone()).filter(|name| !paired.contains(name)))
+    });
+    for (file, names) in
+        [&first_name, &second_name].into_iter().zip(&unpaired).filter(|(_, names)| !names.is_empty())
     {
+        let more = if names.len() > 3 { format!(" and {} more", names.len() - 3) } else { String::new() };
         console::complain(
             "warning",
-            &format!("{unpaired} signals are only in {name}, and were not compared"),
+            &format!("only {file} has {}{more}", names[..names.len().min(3)].join(", ")),
         );
     }
 

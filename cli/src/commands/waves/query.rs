@@ -35,6 +35,7 @@ pub struct Stats {
 fn kind_name(kind: Kind) -> &'static str {
     match kind {
         Kind::Bits => "bits",
+        Kind::Integer => "integer",
         Kind::Real => "real",
         Kind::Text => "string",
         Kind::Event => "event",
@@ -69,7 +70,7 @@ pub fn list(List { selection }: &List) -> Result<()> {
 
 /// A value for people: a bus in hex and in decimal.
 pub fn shown(signal: &Signal, value: &read::Value) -> String {
-    match value.number() {
+    match if signal.kind == Kind::Integer { value.signed(signal.width) } else { value.number() } {
         Some(number) if signal.width > 1 => format!("0x{} ({number})", value.short(signal.width)),
         _ => printable(&value.full(signal.width)),
     }

@@ -1,11 +1,8 @@
 //! `luxgate serve display`. `docs/display.md` gives the socket's protocol.
 
-use std::io::{self, Read, Write};
-use std::os::unix::net::{UnixListener, UnixStream};
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender, SyncSender};
 use std::time::Duration;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use image::RgbImage;
 use luxgate_hdl::display::Config;
 use luxgate_testbench::rigs::Rig;
@@ -16,7 +13,7 @@ use super::preview;
 use crate::commands::serve::Args;
 use crate::console::{self, LiveView};
 use crate::drawing;
-use crate::serve::Socket;
+use crate::serve::{Client, Socket};
 
 /// A request's first byte. The first two are the level of ALT.
 const IMAGE: u8 = 0;
@@ -25,54 +22,25 @@ const MEASURE: u8 = 2;
 /// A terminal cannot show a faster strobe than this.
 const FASTEST_FLIP: Duration = Duration::from_millis(50);
 
-struct Request {
-    kind: u8,
-    bytes: Vec<u8>,
-    reply: Sender<Vec<u8>>,
-}
-
 pub fn run(config: &Config, args: &Args) -> Result<()> {
-    let mut device =
-        Device { rig: DisplayRig::new(config, &args.setup())?, args, view: LiveView::default(), shown: None };
+    let rig = DisplayRig::new(config, &args.setup())?;
+    let mut device = Device { rig, args, view: LiveView::default(), shown: None };
+    let mut socket = Socket::create(&args.port)?;
     device.refresh()?;
-    let socket = Socket::create(&args.port)?;
-    let (sender, requests) = mpsc::sync_channel(0);
-    let listener = socket.listener.try_clone()?;
-    std::thread::spawn(move || accept(&listener, &sender));
     args.announce()?;
-    device.run(&requests)
-}
-
-fn accept(listener: &UnixListener, requests: &SyncSender<Request>) {
-    for client in listener.incoming() {
-        let Ok(client) = client else {
-            // Out of file handles, most likely, until some client leaves.
-            std::thread::sleep(FASTEST_FLIP);
-            continue;
-        };
-        let requests = requests.clone();
-        // However a client leaves, the others go on.
-        std::thread::spawn(move || attend(client, &requests).ok());
-    }
-}
-
-fn attend(mut client: UnixStream, requests: &SyncSender<Request>) -> io::Result<()> {
+    // Simulated time stands still between requests, unless a strobe is being watched.
     loop {
-        let mut header = [0; 3];
-        client.read_exact(&mut header)?;
-        let [kind, high, low] = header;
-        if kind > MEASURE {
-            console::complain("warning", &format!("dropped a client that sent the unknown request {kind}"));
-            return Ok(());
+        let flip = device.rig.expected.control.flip_period().filter(|_| device.view.is_visible());
+        let pause = flip.map(|flip| Duration::from_secs_f64(flip.as_seconds()).max(FASTEST_FLIP));
+        if !socket.serve(pause, |client| device.attend(client))?
+            && let Some(flip) = flip
+        {
+            // An odd number of flips from one refresh to the next shows the other phase.
+            let start = device.rig.bench.now();
+            device.refresh()?;
+            let spent = device.rig.bench.now() - start;
+            device.rig.run_for(flip * ((spent / flip + 1) | 1) - spent)?;
         }
-        // What came of a burst that was cut short is clocked out, as it would be on the wire.
-        let mut bytes = Vec::new();
-        (&client).take(u16::from_be_bytes([high, low]).into()).read_to_end(&mut bytes).ok();
-        let (reply, replies) = mpsc::channel();
-        requests.send(Request { kind, bytes, reply }).map_err(io::Error::other)?;
-        let reply = replies.recv().map_err(io::Error::other)?;
-        // A client need not wait for its replies, so its later requests are still served.
-        client.write_all(&[&[kind], &(reply.len() as u16).to_be_bytes()[..], &reply].concat()).ok();
     }
 }
 
@@ -84,32 +52,31 @@ struct Device<'a> {
 }
 
 impl Device<'_> {
-    /// Simulated time stands still between requests, unless a strobe is being watched.
-    fn run(&mut self, requests: &Receiver<Request>) -> Result<()> {
-        loop {
-            let flip = self.rig.expected.control.flip_period().filter(|_| self.view.is_visible());
-            let pause = flip
-                .map_or(Duration::MAX, |flip| Duration::from_secs_f64(flip.as_seconds()).max(FASTEST_FLIP));
-            match requests.recv_timeout(pause) {
-                Ok(request) => {
-                    let reply = self.answer(&request)?;
-                    request.reply.send(reply).ok();
-                }
-                Err(RecvTimeoutError::Timeout) => {
-                    // An odd number of flips from one refresh to the next shows the other phase.
-                    let (flip, start) = (flip.unwrap_or_default(), self.rig.bench.now());
-                    self.refresh()?;
-                    let spent = self.rig.bench.now() - start;
-                    self.rig.run_for(flip * ((spent / flip + 1) | 1) - spent)?;
-                }
-                Err(RecvTimeoutError::Disconnected) => bail!("the socket has closed"),
+    fn attend(&mut self, client: &mut Client) -> Result<()> {
+        while let [kind, high, low, ref rest @ ..] = client.input[..] {
+            let length = usize::from(u16::from_be_bytes([high, low]));
+            if kind > MEASURE {
+                console::complain(
+                    "warning",
+                    &format!("dropped a client that sent the unknown request {kind}"),
+                );
+                client.is_done = true;
+                break;
+            } else if rest.len() < length && !client.is_done {
+                break;
             }
+            // What came of a burst that was cut short is clocked out, as it would be on the wire.
+            let length = length.min(rest.len());
+            let reply = self.answer(kind, &rest[..length])?;
+            client.reply(&[&[kind], &(reply.len() as u16).to_be_bytes()[..], &reply].concat());
+            client.input.drain(..3 + length);
         }
+        Ok(())
     }
 
-    fn answer(&mut self, request: &Request) -> Result<Vec<u8>> {
-        if matches!(request.kind, IMAGE | CONTROL) {
-            self.rig.send(request.kind == CONTROL, &request.bytes)?;
+    fn answer(&mut self, kind: u8, bytes: &[u8]) -> Result<Vec<u8>> {
+        if matches!(kind, IMAGE | CONTROL) {
+            self.rig.send(kind == CONTROL, bytes)?;
             self.refresh()?;
             return Ok(Vec::new());
         }

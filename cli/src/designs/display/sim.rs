@@ -32,9 +32,9 @@ pub struct Args {
     /// Send the bursts of an SPI script in place of a picture
     #[arg(long, value_name = "FILE.json", conflicts_with_all = ["picture", "brightness", "strobe", "dither", "rotate", "flip"])]
     spi: Option<PathBuf>,
-    /// The SPI clock's rate in hertz, from 10000 to 10000000
-    #[arg(long, value_name = "HZ", default_value_t = 10_000_000, value_parser = clap::value_parser!(u32).range(10_000..=10_000_000))]
-    spi_hz: u32,
+    /// The SPI clock's rate, from 10kHz to 10MHz
+    #[arg(long, value_name = "HZ", default_value = "10MHz", value_parser = spi_rate)]
+    spi_hz: f64,
     /// Show shades as patterns of dots
     #[arg(long)]
     dither: bool,
@@ -78,6 +78,13 @@ enum Model {
 fn dividers(text: &str) -> Result<[u16; 2]> {
     let rate = text.to_lowercase().trim_end_matches("hz").trim().parse().ok();
     rate.and_then(dividers_for).context("the strobe flips from 0.002 to 8000000 times a second")
+}
+
+fn spi_rate(text: &str) -> Result<f64> {
+    crate::commands::rate(text)
+        .ok()
+        .filter(|rate| (10e3..=10e6).contains(rate))
+        .context("it takes 10kHz to 10MHz")
 }
 
 impl Args {
@@ -130,7 +137,7 @@ pub fn run(config: &Config, args: &Args, setup: &Setup) -> Result<Report> {
     let mut variant = panel_for(config);
     variant.defective = args.model.map_or(variant.defective, |model| model == Model::Defective);
     let mut rig = DisplayRig::with_panel(config, variant, setup)?;
-    rig.pi = PiSpi::gapless(args.spi_hz.into());
+    rig.pi = PiSpi::gapless(args.spi_hz);
     bursts.iter().try_for_each(|burst| rig.send(burst.alt, &burst.bytes))?;
     let mut look = rig.look()?;
     rig.bench.finish()?;
@@ -146,7 +153,7 @@ pub fn run(config: &Config, args: &Args, setup: &Setup) -> Result<Report> {
             control.dividers[0], control.dividers[1]
         ),
         (None, Some(period)) => {
-            format!("set to flip every {period:.3}, which the pins did not show in this run")
+            format!("set to flip every {period:.3}, which is too slow or too fast to measure")
         }
         (None, None) => "off".into(),
     };

@@ -65,6 +65,13 @@ pub fn run(config: &Config, args: &Args, setup: &Setup) -> Result<Report> {
     let mut rig = LedStripRig::new(config, setup)?;
     rig.set(BINARY, args.encoding == Encoding::Binary)?;
     rig.set(MARKER, args.marker.unwrap_or(config.marker))?;
+    if rig.receiver.carried(args.pulse_id) != args.pulse_id {
+        let (id, bytes) = (args.pulse_id, config.id_length);
+        crate::console::complain(
+            "warning",
+            &format!("the stream carries only the low {bytes} bytes of the ID {id}"),
+        );
+    }
     let (coding, mut updates) = (rig.coding()?, Vec::new());
     args.fault.iter().try_for_each(|fault| fault.inject(&mut rig))?;
     // A fault may break a minimum by itself, which is then reported and not a failure.
@@ -92,7 +99,7 @@ pub fn run(config: &Config, args: &Args, setup: &Setup) -> Result<Report> {
     let brightness = format!("{lit} of {} LEDs can give light; fresh chips need 64 updates", config.leds);
     report.add("leds_with_brightness", json!(lit), "brightness", brightness);
     add_timing(&mut report, &rig.bar.monitor);
-    add_speed(&mut report, config)?;
+    add_speed(&mut report, args.fault.is_none().then(|| speed(config)).transpose()?);
     add_counters(&mut report, counters);
     let describe = |Update { id, view, decoded, traffic }: &Update| json!({ "pulse_id": id, "leds": view.pattern, "decoded_id": decoded, "traffic": traffic });
     report.add_json("updates", updates.iter().map(describe).collect());
@@ -132,8 +139,8 @@ fn add_timing(report: &mut Report, monitor: &Monitor) {
     report.add("timing_faults", json!(monitor.rules.count()), "timing faults", text);
 }
 
-/// These are measured in a run of their own, with two IDs close together on a healthy bus.
-fn add_speed(report: &mut Report, config: &Config) -> Result<()> {
+/// The time from ID to light and the highest rate, from a run of their own on a healthy bus.
+fn speed(config: &Config) -> Result<(Time, f64)> {
     let mut rig = LedStripRig::new(config, &Setup::default())?;
     rig.set(MARKER, false)?;
     rig.send(0)?;
@@ -142,11 +149,15 @@ fn add_speed(report: &mut Report, config: &Config) -> Result<()> {
     rig.send(1)?;
     let limit = rig.scl_period()? * 1000;
     rig.wait_for("second pattern", limit, |bar| bar.frames.len() == 2)?;
-    let (latency, rate) =
-        (rig.bar.frames[0].0 - sent, 1.0 / (rig.bar.frames[1].0 - rig.bar.frames[0].0).as_seconds());
-    report.add("id_to_light_seconds", json!(latency.as_seconds()), "ID to light", format!("{latency:.1}"));
-    report.add("highest_update_hz", json!(rate), "highest rate", format!("{rate:.1} updates a second"));
-    Ok(())
+    Ok((rig.bar.frames[0].0 - sent, 1.0 / (rig.bar.frames[1].0 - rig.bar.frames[0].0).as_seconds()))
+}
+
+fn add_speed(report: &mut Report, speed: Option<(Time, f64)>) {
+    let ((latency, rate), unknown) = (speed.unzip(), || "not measured with a fault".to_owned());
+    let text = latency.map_or_else(unknown, |latency| format!("{latency:.1}"));
+    report.add("id_to_light_seconds", json!(latency.map(Time::as_seconds)), "ID to light", text);
+    let text = rate.map_or_else(unknown, |rate| format!("{rate:.1} updates a second"));
+    report.add("highest_update_hz", json!(rate), "highest rate", text);
 }
 
 fn add_counters(report: &mut Report, counters: Counters) {

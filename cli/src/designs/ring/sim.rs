@@ -23,7 +23,7 @@ const SHORTEST_PICTURE: Time = Time::ms(20);
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  luxgate sim ring frames.bin --fps 30 --gif ring.gif")]
 pub struct Args {
-    /// Frames of R, G, B (and W) bytes, with no headers; a turning rainbow if there is none
+    /// Frames of R, G, B (and W) bytes, bare or in the chosen framing; a turning rainbow if there is none
     #[arg(value_name = "FRAMES.bin")]
     frames: Option<PathBuf>,
     /// Frames a second [default: back to back, or 50 for the rainbow]
@@ -34,7 +34,7 @@ pub struct Args {
 pub fn run(config: &Config, args: &Args, setup: &Setup) -> Result<Report> {
     let size = frame_bytes(config);
     let (bytes, fps) = match &args.frames {
-        Some(path) => (files::read_bytes(path)?, args.fps),
+        Some(path) => (without_headers(config, files::read_bytes(path)?), args.fps),
         None => {
             let steps = 0..config.leds.min(24).into();
             (
@@ -90,6 +90,16 @@ pub fn run(config: &Config, args: &Args, setup: &Setup) -> Result<Report> {
     let records = if config.has_telemetry() { Record::take_all(&mut rig.heard()) } else { Vec::new() };
     report.add_json("telemetry", records.iter().map(crate::commands::ring::record_as_json).collect());
     Ok(report)
+}
+
+/// The colours of a file that is all packets of the ring's framing. Any other file is colours already.
+fn without_headers(config: &Config, bytes: Vec<u8>) -> Vec<u8> {
+    let size = frame_bytes(config);
+    let colours_of = |chunk: &[u8]| {
+        chunk.windows(size).find(|colours| packet(config, colours) == chunk).map(<[u8]>::to_vec)
+    };
+    let frames: Option<Vec<_>> = bytes.chunks(packet(config, &vec![0; size]).len()).map(colours_of).collect();
+    frames.map_or(bytes, |frames| frames.concat())
 }
 
 /// Plays `shown` on `leds`, with a picture for as many of the frames as a GIF can hold. The last

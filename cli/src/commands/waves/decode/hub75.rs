@@ -2,11 +2,12 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use luxgate_sim::Time;
+use luxgate_testbench::Rules;
 use luxgate_testbench::parts::hub75::{Panel, Pins, Variant};
 use luxgate_testbench::rigs::display::Scan;
 use serde_json::json;
 
-use super::{Capture, Wires};
+use super::{Capture, Model, Wires};
 use crate::designs::display::preview;
 use crate::{drawing, files};
 
@@ -46,6 +47,22 @@ pub struct Args {
     png: Option<PathBuf>,
 }
 
+impl Model for Panel {
+    fn rules(&mut self) -> &mut Rules {
+        &mut self.rules
+    }
+
+    fn observe(&mut self, now: Time, levels: u64) {
+        let [clk, latch, oe_n] = [11, 12, 13].map(|bit| levels >> bit & 1 == 1);
+        self.observe(now, Pins { rgb: levels as u8 & 63, row: (levels >> 6) as u8 & 31, clk, latch, oe_n });
+    }
+
+    fn forget(&mut self) {
+        self.take_rows();
+        self.light.clear();
+    }
+}
+
 pub fn run(args: &Args) -> Result<()> {
     let mut variant = Variant::default();
     (variant.blanking, variant.fm6126a, variant.defective) = (args.blanking, args.fm6126a, args.defective);
@@ -59,18 +76,7 @@ pub fn run(args: &Args) -> Result<()> {
         Wires::one("oe", &args.oe, true),
     ];
     let mut panel = Panel::new(variant);
-    args.capture.play(
-        &wires,
-        &mut panel,
-        |model| &mut model.rules,
-        |model, now, levels| {
-            let [clk, latch, oe_n] = [11, 12, 13].map(|bit| levels >> bit & 1 == 1);
-            model.observe(
-                now,
-                Pins { rgb: levels as u8 & 63, row: (levels >> 6) as u8 & 31, clk, latch, oe_n },
-            );
-        },
-    )?;
+    args.capture.play(&wires, &mut panel)?;
     let (rows, picture) = (panel.take_rows(), preview::as_mounted(&mut panel.light));
     if let Some(path) = &args.png {
         files::write(path, drawing::png(&drawing::enlarged(&picture, preview::LED_SIZE))?)?;

@@ -1,9 +1,10 @@
 use anyhow::Result;
 use luxgate_sim::Time;
+use luxgate_testbench::Rules;
 use luxgate_testbench::parts::i2c::{Event, Mode, Monitor};
 use serde_json::json;
 
-use super::{Capture, Wires, rate};
+use super::{Capture, Model, Wires, rate};
 use crate::console::table;
 
 #[derive(clap::Args)]
@@ -21,15 +22,24 @@ pub struct Args {
     rate: f64,
 }
 
+impl Model for Monitor {
+    fn rules(&mut self) -> &mut Rules {
+        &mut self.rules
+    }
+
+    fn observe(&mut self, now: Time, levels: u64) {
+        self.observe(now, levels & 1 != 0, levels & 2 != 0);
+    }
+
+    fn forget(&mut self) {
+        self.take();
+    }
+}
+
 pub fn run(Args { capture, scl, sda, rate }: &Args) -> Result<()> {
     let mut monitor = Monitor::new(Mode::for_rate(*rate));
     let wires = [Wires::one("scl", scl, true), Wires::one("sda", sda, true)];
-    capture.play(
-        &wires,
-        &mut monitor,
-        |model| &mut model.rules,
-        |model, now, lines| model.observe(now, lines & 1 != 0, lines & 2 != 0),
-    )?;
+    capture.play(&wires, &mut monitor)?;
     let events = monitor.take();
     let word = |&(_, event): &(Time, Event)| match event {
         Event::Byte { acknowledged: false, .. } => format!("{event}-"),

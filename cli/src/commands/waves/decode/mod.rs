@@ -11,12 +11,14 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, ensure};
 use luxgate_sim::Time;
 use luxgate_testbench::{Rules, Violation};
+use luxgate_waves::Moment;
 use luxgate_waves::read::{Cursor, Kind, Signal, Waveform};
 use serde_json::{Value, json};
 
 use super::{Window, ensure_reached, open, warn};
 use crate::CheckFailed;
-use crate::console::{say, say_json};
+use crate::commands::rate;
+use crate::console::{self, say, say_json};
 
 /// Of each rule, so many violations are printed.
 const MOST_SHOWN: usize = 5;
@@ -72,18 +74,6 @@ struct Capture {
     json: bool,
 }
 
-/// A number of hertz or baud, with or without a unit.
-fn rate(text: &str) -> Result<f64> {
-    let text = text.to_lowercase().replace(['_', ' '], "");
-    let number = text.trim_end_matches("hz").trim_end_matches("baud");
-    let prefixes = [("k", 1e3), ("m", 1e6), ("g", 1e9), ("", 1.0)];
-    let rate = prefixes
-        .into_iter()
-        .find_map(|(prefix, scale)| Some(number.strip_suffix(prefix)?.parse::<f64>().ok()? * scale));
-    rate.filter(|rate| (1.0..=1e11).contains(rate))
-        .context("give a rate from 1 Hz to 100 GHz, such as 115200 or 24MHz")
-}
-
 /// Some of a model's pins, and the signals that the user maps to them, least significant first.
 /// With no signals, they stay low.
 struct Wires<'a> {
@@ -122,16 +112,21 @@ impl<'a> Wires<'a> {
     }
 }
 
+/// A part model, as a decoder drives it.
+trait Model {
+    fn rules(&mut self) -> &mut Rules;
+
+    /// Takes the levels of its wires, first to last from bit 0 up.
+    fn observe(&mut self, now: Time, levels: u64);
+
+    /// Drops the traffic so far.
+    fn forget(&mut self);
+}
+
 impl Capture {
-    /// Calls `observe` with the levels of `wires`, first to last from bit 0 up: at the start, at each
-    /// change and at the end. `rules` reaches the model's checks.
-    fn play<M>(
-        &self,
-        wires: &[Wires],
-        model: &mut M,
-        rules: fn(&mut M) -> &mut Rules,
-        mut observe: impl FnMut(&mut M, Time, u64),
-    ) -> Result<()> {
+    /// Feeds `model` from the start of the file, since a bus cannot be joined at any instant, and
+    /// has it forget what came before the window.
+    fn play(&self, wires: &[Wires], model: &mut impl Model) -> Result<()> {
         let ((from, to), file) = (self.window.bounds()?, open(&self.file)?);
         let (mut signals, mut places, mut next) = (Vec::new(), Vec::new(), 0);
         for wires in wires {
@@ -147,7 +142,7 @@ impl Capture {
         let stated = file.sample_period.and_then(|period| period.as_time());
         if let Some(period) = self.sample_rate.map(Time::period_of).or(stated) {
             let tick = file.tick.as_time().unwrap_or(Time::NEVER).max(Time::ps(1));
-            rules(model).allow_for_sampling(if tick * (period / tick) == period {
+            model.rules().allow_for_sampling(if tick * (period / tick) == period {
                 period
             } else {
                 period + tick
@@ -163,16 +158,39 @@ impl Capture {
             }
             levels
         };
-        let mut now = Some(cursor.peek()?.unwrap_or(from).max(from).min(to));
-        cursor.skip_to(now.unwrap_or(from))?;
-        ensure_reached(&mut cursor, "--from", from)?;
-        let too_long = "the file is longer than the 53 days that the models can count";
-        while let Some(moment) = now {
-            observe(model, moment.as_time().context(too_long)?, levels(&cursor));
-            now = cursor.step(to)?;
+        let observe = |model: &mut dyn Model, moment: Moment, levels| {
+            let time =
+                moment.as_time().context("the file is longer than the 53 days that the models can count");
+            time.map(|time| model.observe(time, levels))
+        };
+        let start = cursor.peek()?.unwrap_or(from).min(to);
+        cursor.skip_to(start)?;
+        observe(model, start, levels(&cursor))?;
+        if from > start {
+            while let Some(now) = cursor.step(from)? {
+                observe(model, now, levels(&cursor))?;
+            }
+            ensure_reached(&mut cursor, "--from", from)?;
+            observe(model, from, levels(&cursor))?;
+            model.rules().take();
+            model.forget();
         }
-        observe(model, cursor.span().1.min(to).as_time().context(too_long)?, levels(&cursor));
+        let mut is_still = vec![true; signals.len()];
+        while let Some(now) = cursor.step(to)? {
+            cursor.changed.iter().for_each(|&index| is_still[index] = false);
+            observe(model, now, levels(&cursor))?;
+        }
+        observe(model, cursor.span().1.min(to), levels(&cursor))?;
         warn(&cursor);
+        let still: Vec<_> = signals
+            .iter()
+            .zip(is_still)
+            .filter(|(_, is_still)| *is_still)
+            .map(|(signal, _)| &signal.name[..])
+            .collect();
+        if !still.is_empty() {
+            console::complain("warning", &format!("there is no change on {}", still.join(", ")));
+        }
         Ok(())
     }
 

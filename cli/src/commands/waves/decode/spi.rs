@@ -1,9 +1,10 @@
 use anyhow::Result;
 use luxgate_sim::Time;
+use luxgate_testbench::Rules;
 use luxgate_testbench::parts::spi::{Format, Monitor, Pins, Word};
 use serde_json::json;
 
-use super::{Capture, Wires};
+use super::{Capture, Model, Wires};
 use crate::console::table;
 
 #[derive(clap::Args)]
@@ -42,6 +43,21 @@ pub struct Args {
     pulse_width: Time,
 }
 
+impl Model for Monitor {
+    fn rules(&mut self) -> &mut Rules {
+        &mut self.rules
+    }
+
+    fn observe(&mut self, now: Time, levels: u64) {
+        let [sck, mosi, miso, cs_n] = [0, 1, 2, 3].map(|bit| levels >> bit & 1 == 1);
+        self.observe(now, Pins { sck, mosi, miso, cs_n });
+    }
+
+    fn forget(&mut self) {
+        self.take();
+    }
+}
+
 pub fn run(args @ Args { capture, .. }: &Args) -> Result<()> {
     let Args { mode, bits, lsb_first, set_up, hold, pulse_width, .. } = *args;
     let mut monitor = Monitor::new(Format { mode, word_bits: bits, lsb_first, set_up, hold, pulse_width });
@@ -52,15 +68,7 @@ pub fn run(args @ Args { capture, .. }: &Args) -> Result<()> {
         Wires::optional("miso", &args.miso, true),
         Wires::optional("cs", &args.cs, true),
     ];
-    capture.play(
-        &wires,
-        &mut monitor,
-        |model| &mut model.rules,
-        |model, now, levels| {
-            let [sck, mosi, miso, cs_n] = [0, 1, 2, 3].map(|bit| levels >> bit & 1 == 1);
-            model.observe(now, Pins { sck, mosi, miso, cs_n });
-        },
-    )?;
+    capture.play(&wires, &mut monitor)?;
     let words = monitor.take();
     let sides = |word: &Word| [mosi.as_ref().map(|_| word.mosi), args.miso.as_ref().map(|_| word.miso)];
     let text = || {

@@ -1,8 +1,10 @@
 use anyhow::Result;
+use luxgate_sim::Time;
+use luxgate_testbench::Rules;
 use luxgate_testbench::parts::uart::Receiver;
 use serde_json::json;
 
-use super::{Capture, Wires, rate};
+use super::{Capture, Model, Wires, rate};
 use crate::console::table;
 
 #[derive(clap::Args)]
@@ -17,17 +19,26 @@ pub struct Args {
     baud: f64,
 }
 
+impl Model for Receiver {
+    fn rules(&mut self) -> &mut Rules {
+        &mut self.rules
+    }
+
+    fn observe(&mut self, now: Time, levels: u64) {
+        self.observe(now, levels == 1);
+    }
+
+    fn forget(&mut self) {
+        self.take();
+    }
+}
+
 pub fn run(Args { capture, rx, baud }: &Args) -> Result<()> {
     let mut receiver = Receiver::new(*baud);
-    capture.play(
-        &[Wires::one("rx", rx, true)],
-        &mut receiver,
-        |model| &mut model.rules,
-        |model, now, line| model.observe(now, line == 1),
-    )?;
+    capture.play(&[Wires::one("rx", rx, true)], &mut receiver)?;
     let bytes = receiver.take();
     let text = || {
-        let line = |bytes: &[(luxgate_sim::Time, u8)]| {
+        let line = |bytes: &[(Time, u8)]| {
             let digits: Vec<_> = bytes.iter().map(|(_, byte)| format!("{byte:02x}")).collect();
             let letters = bytes
                 .iter()
@@ -36,7 +47,6 @@ pub fn run(Args { capture, rx, baud }: &Args) -> Result<()> {
         };
         format!("{}\n{} bytes", table(bytes.chunks(16).map(line)), bytes.len()).trim_start().to_owned()
     };
-    let byte =
-        |(time, byte): &(luxgate_sim::Time, u8)| json!({ "time_seconds": time.as_seconds(), "value": byte });
+    let byte = |(time, byte): &(Time, u8)| json!({ "time_seconds": time.as_seconds(), "value": byte });
     capture.report(&receiver.rules, text, || json!({ "bytes": Vec::from_iter(bytes.iter().map(byte)) }))
 }

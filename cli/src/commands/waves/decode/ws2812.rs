@@ -2,11 +2,13 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use clap::builder::PossibleValuesParser;
+use luxgate_sim::Time;
+use luxgate_testbench::Rules;
 use luxgate_testbench::parts::ws2812::{Chain, Frame, Part};
 use serde_json::json;
 
-use super::{Capture, Wires};
-use crate::console::table;
+use super::{Capture, Model, Wires};
+use crate::console::{self, table};
 use crate::designs::ring::preview::Leds;
 use crate::{drawing, files};
 
@@ -28,22 +30,37 @@ pub struct Args {
     png: Option<PathBuf>,
 }
 
+impl Model for Chain {
+    fn rules(&mut self) -> &mut Rules {
+        &mut self.rules
+    }
+
+    fn observe(&mut self, now: Time, levels: u64) {
+        self.observe(now, levels == 1);
+    }
+
+    fn forget(&mut self) {
+        self.take();
+    }
+}
+
 pub fn run(args: &Args) -> Result<()> {
     let mut chain =
         Chain::new(Part::named(&args.part.to_lowercase()).context("there is no such part")?, args.rgbw);
     let wires = [Wires::one("din", &args.din, false)];
-    args.capture.play(
-        &wires,
-        &mut chain,
-        |model| &mut model.rules,
-        |model, now, line| model.observe(now, line == 1),
-    )?;
+    args.capture.play(&wires, &mut chain)?;
     let (frames, per_led) = (chain.take(), 3 + usize::from(args.rgbw));
     let mut leds =
         Leds::dark(frames.iter().map(|frame| frame.bytes.len() / per_led).max().unwrap_or(0), args.rgbw);
     frames.iter().for_each(|frame| leds.take(&frame.bytes));
     if let Some(path) = &args.png {
         files::write(path, drawing::png(&leds.picture())?)?;
+    }
+    if chain.latch_due() != Time::NEVER {
+        console::complain(
+            "warning",
+            "the last frame is left out, since the line is not yet low for long enough to latch it",
+        );
     }
     let colours = |frame: &Frame| Vec::from_iter(frame.bytes.chunks(per_led).map(hex::encode));
     let text = || {
