@@ -5,9 +5,8 @@ use std::path::Path;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use nix::errno::Errno;
 use nix::fcntl::{FcntlArg, OFlag, fcntl};
-use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+use nix::poll::{PollFd, PollFlags};
 use nix::sys::termios::{self, FlushArg, SetArg};
 
 use super::cannot_create;
@@ -69,11 +68,7 @@ impl VirtualPort {
     }
 
     fn wait(&self, event: PollFlags, patience: Option<Duration>) -> Result<bool> {
-        let timeout =
-            patience.map_or(PollTimeout::NONE, |patience| patience.try_into().unwrap_or(PollTimeout::MAX));
-        match poll(&mut [PollFd::new(self.device.as_fd(), event)], timeout) {
-            Err(Errno::EINTR) => Ok(true),
-            result => Ok(result.context("cannot wait for the pseudo-terminal")? > 0),
-        }
+        super::wait(&mut [PollFd::new(self.device.as_fd(), event)], patience)
+            .context("cannot wait for the pseudo-terminal")
     }
 }

@@ -88,7 +88,7 @@ fn bad_input_is_refused() {
     folder.refuses("sim ledstrip --pulse-id 18446744073709551616", "from 0 to 2^64 - 1");
     folder.refuses("sim ledstrip --count 0", "1..=10000");
     folder.refuses("sim ledstrip --fault gremlin", "stuck-sda");
-    folder.refuses("sim ledstrip --set scl_hz=100 --png bar.png", "needs 509 Hz");
+    folder.refuses("sim ledstrip --set scl_hz=100 --png bar.png", "is 509 Hz");
     folder.refuses("export ledstrip --set left_address=5 --out rtl", "both chips");
 }
 

@@ -48,7 +48,7 @@ fn every_property_is_proved_for_all_time_and_fails_on_its_planted_bug() {
 fn the_scenarios_catch_a_seeded_set_of_mutants() {
     let folder = Folder::new();
     for design in folder.designs() {
-        assert_eq!(folder.json(&format!("mutate {design} --count 12 --seed 1 --require 80"))["mutants"], 12);
+        assert_eq!(folder.json(&format!("mutate {design} --count 20 --require 80"))["mutants"], 20);
     }
 }
 

@@ -1,6 +1,6 @@
 use rust_hdl::prelude::*;
 
-use super::{Register, constant};
+use super::{Register, constant, with_defaults};
 use crate::ConfigError;
 use crate::options::shown_hertz;
 
@@ -35,10 +35,8 @@ impl BitTimer {
         }
         let (step, start) =
             ((turn as f64 / cycles).round() as u64, (turn as f64 * (1.0 - first_tick)) as u64);
-        Ok(Self {
-            clock: Signal::default(),
-            run: Signal::default(),
-            tick: Signal::default(),
+        Ok(with_defaults! {
+            [clock, run, tick],
             phase: Register::starting_at(start.into()),
             step: constant(step),
             start: constant(start),

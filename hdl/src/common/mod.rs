@@ -11,7 +11,7 @@ mod synchronizer;
 mod uart_receiver;
 mod uart_transmitter;
 
-pub(crate) use optional::Optional;
+pub use optional::Optional;
 pub use register::Register;
 pub use synchronizer::Synchronizer;
 pub use uart_receiver::UartReceiver;
@@ -23,3 +23,11 @@ use rust_hdl::prelude::{Bits, Constant};
 pub(crate) fn constant<const N: usize>(value: impl Into<u64>) -> Constant<Bits<N>> {
     Constant::new(Bits::from(value.into()))
 }
+
+/// `Self`, with the default value for each field in brackets.
+macro_rules! with_defaults {
+    ($([$($plain:ident),+],)+ $($field:ident $(: $value:expr)?),+ $(,)?) => {
+        Self { $($field $(: $value)?,)+ $($($plain: Default::default(),)+)+ }
+    };
+}
+pub(crate) use with_defaults;

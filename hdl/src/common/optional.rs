@@ -1,18 +1,25 @@
 use std::ops::{Deref, DerefMut};
 
+use rust_hdl::core::direction::Direction;
 use rust_hdl::prelude::*;
 
-/// A sub-block that an option may leave out of the netlist and the Verilog.
+/// A sub-block or a port that an option may leave out of the netlist and the Verilog.
 ///
 /// Its owner uses it only under an `if` on a `Constant` that says whether it is present.
-pub(crate) struct Optional<B> {
+pub struct Optional<B> {
     block: B,
     is_present: bool,
 }
 
 impl<B> Optional<B> {
-    pub fn new(is_present: bool, block: B) -> Self {
+    pub(crate) fn new(is_present: bool, block: B) -> Self {
         Self { block, is_present }
+    }
+}
+
+impl<D: Direction, T: Synth> Optional<Signal<D, T>> {
+    pub(crate) fn port(is_present: bool) -> Self {
+        Self::new(is_present, Signal::default())
     }
 }
 
@@ -30,8 +37,12 @@ impl<B> DerefMut for Optional<B> {
     }
 }
 
-impl<B> Logic for Optional<B> {
+impl<B: Logic> Logic for Optional<B> {
     fn update(&mut self) {}
+
+    fn connect(&mut self) {
+        self.block.connect();
+    }
 }
 
 impl<B: Block> Block for Optional<B> {

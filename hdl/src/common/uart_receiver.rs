@@ -1,7 +1,7 @@
 use rust_hdl::prelude::*;
 
 use super::bit_timer::BitTimer;
-use super::{Register, Synchronizer};
+use super::{Register, Synchronizer, with_defaults};
 use crate::ConfigError;
 
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
@@ -43,17 +43,10 @@ impl UartReceiver {
     pub fn new(clock_hz: u32, baud: u32) -> Result<Self, ConfigError> {
         // The start edge is seen half a cycle late on average, and the tick rounds up as much.
         let first_tick = 0.5 - f64::from(baud) / f64::from(clock_hz);
-        Ok(Self {
-            clock: Signal::default(),
-            rx: Signal::default(),
-            data: Signal::default(),
-            valid: Signal::default(),
-            framing_error: Signal::default(),
-            busy: Signal::default(),
+        Ok(with_defaults! {
+            [clock, rx, data, valid, framing_error, busy, state, shift],
             line: Synchronizer::new(true),
             timer: BitTimer::new(clock_hz, baud, first_tick)?,
-            state: Register::default(),
-            shift: Register::default(),
         })
     }
 }

@@ -2,6 +2,7 @@ use rust_hdl::prelude::*;
 
 use super::Register;
 use super::bit_timer::BitTimer;
+use super::with_defaults;
 use crate::ConfigError;
 
 /// Sends a stream of bytes as 8N1 serial. A stop bit lasts one cycle longer than the others.
@@ -28,16 +29,10 @@ impl UartTransmitter {
     /// # Errors
     /// The clock cannot make this rate.
     pub fn new(clock_hz: u32, baud: u32) -> Result<Self, ConfigError> {
-        Ok(Self {
-            clock: Signal::default(),
-            data: Signal::default(),
-            valid: Signal::default(),
-            ready: Signal::default(),
-            tx: Signal::default(),
+        Ok(with_defaults! {
+            [clock, data, valid, ready, tx, sending, shift],
             timer: BitTimer::new(clock_hz, baud, 1.0)?,
             line: Register::starting_at(true),
-            sending: Register::default(),
-            shift: Register::default(),
         })
     }
 }

@@ -1,6 +1,6 @@
 use rust_hdl::prelude::*;
 
-use crate::common::{Register, constant};
+use crate::common::{Register, constant, with_defaults};
 
 /// The first panel cycle after the latch pulse.
 const AFTER_LATCH: u32 = 4;
@@ -39,28 +39,10 @@ pub(super) struct Hub75Writer {
 
 impl Hub75Writer {
     pub fn new(blanking: u32) -> Self {
-        Self {
-            clock: Signal::default(),
-            pair: Signal::default(),
-            pair_valid: Signal::default(),
-            command: Signal::default(),
-            show: Signal::default(),
-            address: Signal::default(),
-            brightness: Signal::default(),
-            cycle: Signal::default(),
-            rgb: Signal::default(),
-            row: Signal::default(),
-            panel_clk: Signal::default(),
-            latch: Signal::default(),
-            oe_n: Signal::default(),
+        with_defaults! {
+            [clock, pair, pair_valid, command, show, address, brightness, cycle, rgb, row, panel_clk],
+            [latch, oe_n, colours, shown_row, lit_cycles, clock_due, clock_high, latch_high, latch_stays],
             first_lit_cycle: constant(AFTER_LATCH + blanking),
-            colours: Register::default(),
-            shown_row: Register::default(),
-            lit_cycles: Register::default(),
-            clock_due: Register::default(),
-            clock_high: Register::default(),
-            latch_high: Register::default(),
-            latch_stays: Register::default(),
             is_dark: Register::starting_at(true),
         }
     }

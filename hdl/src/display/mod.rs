@@ -21,7 +21,7 @@ mod strobe_divider;
 
 use rust_hdl::prelude::*;
 
-use crate::common::Optional;
+use crate::common::{Optional, with_defaults};
 use crate::{ConfigError, Design, DesignClock, Options};
 use channel_mapper::ChannelMapper;
 pub use config::{CLOCK_HZ, ChannelOrder, Config, Panel};
@@ -90,26 +90,12 @@ impl Design for Display {
     fn new(config: &Config) -> Result<Self, ConfigError> {
         config.check_ranges()?;
         let has_setup = config.panel == Panel::Fm6126a;
-        Ok(Self {
-            clock: Signal::default(),
-            mosi: Signal::default(),
-            sclk: Signal::default(),
-            ce_n: Signal::default(),
-            alt: Signal::default(),
-            rgb_top: Signal::default(),
-            rgb_bottom: Signal::default(),
-            row: Signal::default(),
-            panel_clk: Signal::default(),
-            latch: Signal::default(),
-            oe_n: Signal::default(),
+        Ok(with_defaults! {
+            [clock, mosi, sclk, ce_n, alt, rgb_top, rgb_bottom, row, panel_clk, latch, oe_n, control],
+            [strobe, frame_buffer, masker, reader],
             spi: SpiCommunicator::new(config.use_ce),
-            control: ControlRegister::default(),
-            strobe: StrobeDivider::default(),
-            frame_buffer: FrameBuffer::default(),
-            masker: Masker::default(),
             corrector: Optional::new(config.corrector, Corrector::default()),
             channels: ChannelMapper::new(config.channel_order),
-            reader: RowReader::default(),
             setup: Optional::new(has_setup, Fm6126aSetup::default()),
             writer: Hub75Writer::new(config.blanking),
             has_corrector: Constant::new(config.corrector),

@@ -1,6 +1,6 @@
 use rust_hdl::prelude::*;
 
-use crate::common::Register;
+use crate::common::{Register, with_defaults};
 
 /// Paces the scan, and reads each pair of rows one pixel at a time, so no row is ever buffered.
 ///
@@ -29,20 +29,10 @@ pub(super) struct RowReader {
 
 impl Default for RowReader {
     fn default() -> Self {
-        Self {
-            clock: Signal::default(),
-            read_row: Signal::default(),
-            read_column: Signal::default(),
-            pixel: Signal::default(),
-            pair: Signal::default(),
-            pair_valid: Signal::default(),
-            row_done: Signal::default(),
-            cycle: Signal::default(),
+        with_defaults! {
+            [clock, read_row, read_column, pixel, pair, pair_valid, row_done, cycle, address, top, has_pair],
             // Just before the first column, so that the first row is whole.
             tick: Register::starting_at(510.into()),
-            address: Register::default(),
-            top: Register::default(),
-            has_pair: Register::default(),
         }
     }
 }

@@ -1,6 +1,6 @@
 use rust_hdl::prelude::*;
 
-use crate::common::{Optional, Register, Synchronizer};
+use crate::common::{Optional, Register, Synchronizer, with_defaults};
 
 /// Gathers 64-bit words from write-only SPI (mode 0) for two sides, the image and the control word.
 ///
@@ -38,29 +38,14 @@ pub struct SpiCommunicator {
 
 impl SpiCommunicator {
     pub fn new(use_ce: bool) -> Self {
-        Self {
-            clock: Signal::default(),
-            mosi: Signal::default(),
-            sclk: Signal::default(),
-            ce_n: Signal::default(),
-            alt: Signal::default(),
-            word: Signal::default(),
-            control_valid: Signal::default(),
-            image_valid: Signal::default(),
-            pointer: Signal::default(),
+        with_defaults! {
+            [clock, mosi, sclk, ce_n, alt, word, control_valid, image_valid, pointer, takes_bit, was_high],
+            [was_control, shift, bits, complete, second_cycle, address],
             data: Synchronizer::new(false),
             bit_clock: Synchronizer::new(false),
             is_control: Synchronizer::new(false),
             deselected: Optional::new(use_ce, Synchronizer::new(true)),
             uses_ce: Constant::new(use_ce),
-            takes_bit: Signal::default(),
-            was_high: Register::default(),
-            was_control: Register::default(),
-            shift: Register::default(),
-            bits: Register::default(),
-            complete: Register::default(),
-            second_cycle: Register::default(),
-            address: Register::default(),
         }
     }
 }

@@ -1,6 +1,6 @@
 use rust_hdl::prelude::*;
 
-use crate::common::Register;
+use crate::common::{Register, with_defaults};
 
 /// Flips `phase` every `d1` x `d2` strobe ticks, a tick being five cycles.
 ///
@@ -22,16 +22,10 @@ pub(super) struct StrobeDivider {
 
 impl Default for StrobeDivider {
     fn default() -> Self {
-        Self {
-            clock: Signal::default(),
-            d1: Signal::default(),
-            d2: Signal::default(),
-            phase: Signal::default(),
-            prescaler: Register::default(),
+        with_defaults! {
+            [clock, d1, d2, phase, prescaler, flipped, fast_wraps],
             fast: Register::starting_at(1.into()),
             slow: Register::starting_at(1.into()),
-            flipped: Register::default(),
-            fast_wraps: Signal::default(),
         }
     }
 }

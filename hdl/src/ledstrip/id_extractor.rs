@@ -1,7 +1,7 @@
 use rust_hdl::prelude::*;
 
 use super::{Config, Id};
-use crate::common::{Register, constant};
+use crate::common::{Register, constant, with_defaults};
 
 const KEPT_BYTES: usize = 5;
 
@@ -30,18 +30,11 @@ impl IdExtractor {
         if config.id_big_endian {
             addresses.reverse();
         }
-        Self {
-            clock: Signal::default(),
-            data: Signal::default(),
-            address: Signal::default(),
-            valid: Signal::default(),
-            id: Signal::default(),
-            complete: Signal::default(),
+        with_defaults! {
+            [clock, data, address, valid, id, complete, bytes, is_complete],
             last_address: constant(config.id_offset + config.id_length - 1),
             is_sent: std::array::from_fn(|byte| Constant::new(byte < addresses.len())),
             addresses: std::array::from_fn(|byte| constant(addresses.get(byte).copied().unwrap_or(0))),
-            bytes: Default::default(),
-            is_complete: Register::default(),
         }
     }
 }

@@ -1,6 +1,6 @@
 use rust_hdl::prelude::*;
 
-use crate::common::{Register, Synchronizer};
+use crate::common::{Register, Synchronizer, with_defaults};
 
 /// Carries whole values between any two clocks, one at a time.
 ///
@@ -30,21 +30,11 @@ pub struct Mailbox<T: Synth> {
 
 impl<T: Synth> Default for Mailbox<T> {
     fn default() -> Self {
-        Self {
-            send_clock: Signal::default(),
-            data: Signal::default(),
-            valid: Signal::default(),
-            ready: Signal::default(),
-            receive_clock: Signal::default(),
-            received: Signal::default(),
-            arrived: Signal::default(),
-            held: Register::default(),
-            request: Register::default(),
+        with_defaults! {
+            [send_clock, data, valid, ready, receive_clock, received, arrived, held, request, acknowledge],
+            [captured, is_new],
             seen_acknowledge: Synchronizer::new(false),
             seen_request: Synchronizer::new(false),
-            acknowledge: Register::default(),
-            captured: Register::default(),
-            is_new: Register::default(),
         }
     }
 }

@@ -27,6 +27,7 @@ mod word_register;
 
 use rust_hdl::prelude::*;
 
+use crate::common::with_defaults;
 use crate::{ConfigError, Design, DesignClock};
 pub use config::{Config, EVENT_CLOCK_HZ};
 use divider_decoder::DividerDecoder;
@@ -112,36 +113,15 @@ impl Design for LedStrip {
 
     fn new(config: &Config) -> Result<Self, ConfigError> {
         config.check()?;
-        Ok(Self {
-            tcsr_clk: Signal::default(),
-            tcsr_rst: Signal::default(),
-            tcsr_add: Signal::default(),
-            tcsr_datw: Signal::default(),
-            tcsr_we: Signal::default(),
-            tcsr_wr: Signal::default(),
-            tcsr_rd: Signal::default(),
-            tcsr_datr: Signal::default(),
-            tcsr_ack: Signal::default(),
-            tcsr_err: Signal::default(),
-            scl_in: Signal::default(),
-            sda_in: Signal::default(),
-            scl_out: Signal::default(),
-            sda_out: Signal::default(),
-            evr_clk: Signal::default(),
-            evr_data: Signal::default(),
-            evr_addr: Signal::default(),
-            evr_valid: Signal::default(),
-            led_trig: Signal::default(),
+        Ok(with_defaults! {
+            [tcsr_clk, tcsr_rst, tcsr_add, tcsr_datw, tcsr_we, tcsr_wr, tcsr_rd, tcsr_datr, tcsr_ack],
+            [tcsr_err, scl_in, sda_in, scl_out, sda_out, evr_clk, evr_data, evr_addr, evr_valid, led_trig],
+            [crossing, encoder, marker, decoder, counters],
             registers: TcsrRegisters::new(config),
             extractor: IdExtractor::new(config),
             trigger: TriggerMux::new(config.fixed_triggers),
-            crossing: IdCrossing::default(),
-            encoder: GrayEncoder::default(),
-            marker: Marker::default(),
             sequencer: Pca9955Sequencer::new(config),
-            decoder: DividerDecoder::default(),
             master: I2cMaster::new(config.clock_hz, config.sync_stages, config.debounce_cycles)?,
-            counters: FaultCounters::default(),
         })
     }
 

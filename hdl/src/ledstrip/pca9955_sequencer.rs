@@ -1,7 +1,7 @@
 use rust_hdl::prelude::*;
 
 use super::Config;
-use crate::common::{Register, constant};
+use crate::common::{Register, constant, with_defaults};
 
 /// In a pointer byte.
 const AUTO_INCREMENT: u8 = 0x80;
@@ -77,44 +77,16 @@ pub(super) struct Pca9955Sequencer {
 
 impl Pca9955Sequencer {
     pub fn new(config: &Config) -> Self {
-        Self {
-            clock: Signal::default(),
-            reset: Signal::default(),
-            pattern: Signal::default(),
-            pattern_valid: Signal::default(),
-            idle: Signal::default(),
-            pwm: Signal::default(),
-            iref: Signal::default(),
-            finished: Signal::default(),
-            errors: Signal::default(),
-            data: Signal::default(),
-            start: Signal::default(),
-            read: Signal::default(),
-            last: Signal::default(),
-            stop: Signal::default(),
-            valid: Signal::default(),
-            ready: Signal::default(),
-            done: Signal::default(),
-            received: Signal::default(),
-            not_acknowledged: Signal::default(),
-            arbitration_lost: Signal::default(),
-            timed_out: Signal::default(),
+        with_defaults! {
+            [clock, reset, pattern, pattern_valid, idle, pwm, iref, finished, errors, data, start, read],
+            [last, stop, valid, ready, done, received, not_acknowledged, arbitration_lost, timed_out],
+            [chip_address, four_leds, ledout, step, is_offered, is_checking, shown, byte_index],
+            [unconfirmed_bytes, was_refused, rotation],
             right_address: constant(config.right_address << 1),
             left_address: constant(config.left_address << 1),
             ledout_pointer: constant(AUTO_INCREMENT | LEDOUT0),
             brightness_pointer: constant(AUTO_INCREMENT | PWM0),
             crosses_brightness: Constant::new(config.crossed_brightness),
-            chip_address: Signal::default(),
-            four_leds: Signal::default(),
-            ledout: Signal::default(),
-            step: Register::default(),
-            is_offered: Register::default(),
-            is_checking: Register::default(),
-            shown: Register::default(),
-            byte_index: Register::default(),
-            unconfirmed_bytes: Register::default(),
-            was_refused: Register::default(),
-            rotation: Register::default(),
         }
     }
 }

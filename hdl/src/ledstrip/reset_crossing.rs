@@ -1,6 +1,6 @@
 use rust_hdl::prelude::*;
 
-use crate::common::{Register, Synchronizer};
+use crate::common::{Register, Synchronizer, with_defaults};
 
 /// Takes a reset to the event clock by a four-phase handshake, so that even one cycle of it gets
 /// there, however slow that clock is.
@@ -22,16 +22,9 @@ pub(super) struct ResetCrossing {
 
 impl Default for ResetCrossing {
     fn default() -> Self {
-        Self {
-            bus_clock: Signal::default(),
-            reset: Signal::default(),
-            under_way: Signal::default(),
-            event_clock: Signal::default(),
-            event_reset: Signal::default(),
-            is_due: Register::default(),
-            request: Register::default(),
+        with_defaults! {
+            [bus_clock, reset, under_way, event_clock, event_reset, is_due, request, acknowledge],
             seen_request: Synchronizer::new(false),
-            acknowledge: Register::default(),
             seen_acknowledge: Synchronizer::new(false),
         }
     }

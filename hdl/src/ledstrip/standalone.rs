@@ -1,7 +1,7 @@
 use rust_hdl::prelude::*;
 
 use super::{Config, LedStrip};
-use crate::common::{Register, constant};
+use crate::common::{Register, constant, with_defaults};
 use crate::{ConfigError, Design};
 
 const IDS_PER_SECOND: u32 = 100;
@@ -40,24 +40,14 @@ impl Standalone {
     /// # Errors
     /// As [`LedStrip::new`].
     pub fn new(config: &Config) -> Result<Self, ConfigError> {
-        Ok(Self {
+        Ok(with_defaults! {
+            [clock, scl_in, scl_out, sda_in, sda_out, cycle, id, significance, data, address, valid],
             block: LedStrip::new(config)?,
-            clock: Signal::default(),
-            scl_in: Signal::default(),
-            scl_out: Signal::default(),
-            sda_in: Signal::default(),
-            sda_out: Signal::default(),
             last_cycle: constant(config.clock_hz / IDS_PER_SECOND - 1),
             offset: constant(config.id_offset),
             last_byte: constant(config.id_length - 1),
             is_big_endian: Constant::new(config.id_big_endian),
-            cycle: Register::default(),
-            id: Register::default(),
             position: Register::starting_at(8.into()),
-            significance: Signal::default(),
-            data: Register::default(),
-            address: Register::default(),
-            valid: Register::default(),
         })
     }
 }

@@ -2,7 +2,7 @@ use rust_hdl::prelude::*;
 
 use super::word_register::WordRegister;
 use super::{Config, registers as map};
-use crate::common::constant;
+use crate::common::{constant, with_defaults};
 
 /// The registers on the TCSR bus. Every index and bit position comes from the register map.
 #[derive(LogicBlock)]
@@ -56,30 +56,10 @@ pub(super) struct TcsrRegisters {
 
 impl TcsrRegisters {
     pub fn new(config: &Config) -> Self {
-        Self {
-            clock: Signal::default(),
-            reset: Signal::default(),
-            index: Signal::default(),
-            write: Signal::default(),
-            byte_enables: Signal::default(),
-            write_data: Signal::default(),
-            read_data: Signal::default(),
-            block_reset: Signal::default(),
-            divider_code: Signal::default(),
-            trigger_select: Signal::default(),
-            marker_on: Signal::default(),
-            binary: Signal::default(),
-            pwm: Signal::default(),
-            iref: Signal::default(),
-            marker_mask: Signal::default(),
-            busy: Signal::default(),
-            sda: Signal::default(),
-            scl: Signal::default(),
-            arbitration_lost: Signal::default(),
-            not_acknowledged: Signal::default(),
-            read_back_errors: Signal::default(),
-            skipped_ids: Signal::default(),
-            time_outs: Signal::default(),
+        with_defaults! {
+            [clock, reset, index, write, byte_enables, write_data, read_data, block_reset, divider_code],
+            [trigger_select, marker_on, binary, pwm, iref, marker_mask, busy, sda, scl, arbitration_lost],
+            [not_acknowledged, read_back_errors, skipped_ids, time_outs],
             control: WordRegister::new(config.reset_value(&map::CONTROL)),
             mask: WordRegister::new(config.reset_value(&map::MARKER_MASK)),
             control_index: constant(map::CONTROL.index),

@@ -2,7 +2,7 @@ use rust_hdl::prelude::*;
 
 use super::Id;
 use super::mailbox::Mailbox;
-use crate::common::Register;
+use crate::common::{Register, with_defaults};
 
 /// Keeps the newest ID waiting until the selected trigger releases it.
 ///
@@ -33,23 +33,10 @@ pub(super) struct TriggerMux {
 
 impl TriggerMux {
     pub fn new(fixed_triggers: bool) -> Self {
-        Self {
-            bus_clock: Signal::default(),
-            select: Signal::default(),
-            event_clock: Signal::default(),
-            reset: Signal::default(),
-            triggers: Signal::default(),
-            id: Signal::default(),
-            complete: Signal::default(),
-            released_id: Signal::default(),
-            released: Signal::default(),
+        with_defaults! {
+            [bus_clock, select, event_clock, reset, triggers, id, complete, released_id, released, levels],
+            [selection, last_sent, is_triggered, is_waiting, waiting_id],
             has_fixed_triggers: Constant::new(fixed_triggers),
-            levels: Signal::default(),
-            selection: Mailbox::default(),
-            last_sent: Register::default(),
-            is_triggered: Register::default(),
-            is_waiting: Register::default(),
-            waiting_id: Register::default(),
         }
     }
 }

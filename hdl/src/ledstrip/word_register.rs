@@ -1,6 +1,6 @@
 use rust_hdl::prelude::*;
 
-use crate::common::{Register, constant};
+use crate::common::{Register, constant, with_defaults};
 
 /// A 32-bit register that is written byte by byte.
 #[derive(LogicBlock)]
@@ -17,13 +17,8 @@ pub(super) struct WordRegister {
 
 impl WordRegister {
     pub fn new(reset_value: u32) -> Self {
-        Self {
-            clock: Signal::default(),
-            reset: Signal::default(),
-            write: Signal::default(),
-            byte_enables: Signal::default(),
-            data: Signal::default(),
-            value: Signal::default(),
+        with_defaults! {
+            [clock, reset, write, byte_enables, data, value],
             reset_value: constant(reset_value),
             bytes: reset_value.to_le_bytes().map(|byte| Register::starting_at(byte.to_bits())),
         }

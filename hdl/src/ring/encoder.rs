@@ -3,7 +3,7 @@ use rust_hdl::prelude::*;
 use super::Config;
 use super::pulses::Pulses;
 use crate::ConfigError;
-use crate::common::{Register, constant};
+use crate::common::{Register, constant, with_defaults};
 
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
 enum State {
@@ -49,26 +49,14 @@ impl Encoder {
         let Pulses { high, low, latch } = Pulses::new(config)?;
         let [zero_high, one_high] = high.map(|cycles| constant(cycles - 1));
         let [zero_low, one_low] = low.map(|cycles| constant(cycles - 1));
-        Ok(Self {
-            clock: Signal::default(),
-            data: Signal::default(),
-            valid: Signal::default(),
-            ready: Signal::default(),
-            line: Signal::default(),
-            idle: Signal::default(),
-            latched: Signal::default(),
+        Ok(with_defaults! {
+            [clock, data, valid, ready, line, idle, latched, state, left, shift, sent_bits, level],
+            [starts_bit, next_bits],
             zero_high,
             zero_low,
             one_high,
             one_low,
             latch: constant(latch - 1),
-            state: Register::default(),
-            left: Register::default(),
-            shift: Register::default(),
-            sent_bits: Register::default(),
-            level: Register::default(),
-            starts_bit: Signal::default(),
-            next_bits: Signal::default(),
         })
     }
 }

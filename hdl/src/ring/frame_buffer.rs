@@ -1,7 +1,7 @@
 use rust_hdl::prelude::*;
 
 use super::Config;
-use crate::common::{Optional, Register, constant};
+use crate::common::{Optional, Register, constant, with_defaults};
 
 /// So many LEDs fit in the smaller RAM, which is one block on the GW5A.
 const FEW_LEDS: u32 = 128;
@@ -53,37 +53,17 @@ pub(super) struct FrameBuffer {
 impl FrameBuffer {
     pub fn new(config: &Config) -> Self {
         let is_small = config.leds <= FEW_LEDS;
-        Self {
-            clock: Signal::default(),
-            write_data: Signal::default(),
-            write: Signal::default(),
-            full: Signal::default(),
-            restart: Signal::default(),
-            commit: Signal::default(),
-            passed_over: Signal::default(),
-            may_start: Signal::default(),
-            data: Signal::default(),
-            valid: Signal::default(),
-            ready: Signal::default(),
+        with_defaults! {
+            [clock, write_data, write, full, restart, commit, passed_over, may_start, data, valid, ready],
+            [write_address, read_address, stores, write_bank, write_led, write_colour, waiting_leds],
+            [read_leds, read_led, read_colour, is_reading, has_data],
             leds: constant(config.leds),
             last_colour: constant(config.bytes_per_led() - 1),
             is_small: Constant::new(is_small),
             small_ram: Optional::new(is_small, RAM::default()),
             large_ram: Optional::new(!is_small, RAM::default()),
-            write_address: Signal::default(),
-            read_address: Signal::default(),
-            stores: Signal::default(),
-            write_bank: Register::default(),
-            write_led: Register::default(),
-            write_colour: Register::default(),
             waiting_bank: Register::starting_at(1.into()),
-            waiting_leds: Register::default(),
             read_bank: Register::starting_at(2.into()),
-            read_leds: Register::default(),
-            read_led: Register::default(),
-            read_colour: Register::default(),
-            is_reading: Register::default(),
-            has_data: Register::default(),
         }
     }
 }

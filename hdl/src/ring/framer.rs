@@ -3,7 +3,7 @@ use rust_hdl::prelude::*;
 use super::packet_parser::PacketParser;
 use super::timer::Timer;
 use super::{Config, Framing};
-use crate::common::{Optional, Register};
+use crate::common::{Optional, Register, with_defaults};
 
 /// Finds the frames in a stream of bytes, and gives up on one when the line stays silent.
 ///
@@ -33,18 +33,8 @@ pub(super) struct Framer {
 impl Framer {
     pub fn new(config: &Config) -> Self {
         let is_raw = config.framing == Framing::Raw;
-        Self {
-            clock: Signal::default(),
-            data: Signal::default(),
-            valid: Signal::default(),
-            line_busy: Signal::default(),
-            full: Signal::default(),
-            payload: Signal::default(),
-            store: Signal::default(),
-            commit: Signal::default(),
-            restart: Signal::default(),
-            dropped: Signal::default(),
-            pinged: Signal::default(),
+        with_defaults! {
+            [clock, data, valid, line_busy, full, payload, store, commit, restart, dropped, pinged],
             silence: Timer::new(u64::from(config.idle_gap_ms) * u64::from(config.clock_hz) / 1000),
             is_raw: Constant::new(is_raw),
             has_begun: Optional::new(is_raw, Register::default()),

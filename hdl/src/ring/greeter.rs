@@ -1,7 +1,7 @@
 use rust_hdl::prelude::*;
 
 use super::timer::Timer;
-use crate::common::Register;
+use crate::common::{Register, with_defaults};
 
 /// Says "Ada" and a newline at power-up, and after each second in which no byte was heard.
 #[derive(LogicBlock)]
@@ -18,14 +18,9 @@ pub(super) struct Greeter {
 
 impl Greeter {
     pub fn new(clock_hz: u32) -> Self {
-        Self {
-            clock: Signal::default(),
-            heard: Signal::default(),
-            data: Signal::default(),
-            valid: Signal::default(),
-            ready: Signal::default(),
+        with_defaults! {
+            [clock, heard, data, valid, ready, sent],
             second: Timer::new(clock_hz.into()),
-            sent: Register::default(),
         }
     }
 }

@@ -1,7 +1,7 @@
 use rust_hdl::prelude::*;
 
 use super::{Config, Framing};
-use crate::common::{Optional, Register, constant};
+use crate::common::{Optional, Register, constant, with_defaults};
 
 /// Says whether the latest bytes are an Adalight or a TPM2 header.
 ///
@@ -34,22 +34,12 @@ pub(super) struct Headers {
 impl Headers {
     pub fn new(config: &Config) -> Self {
         let is_tpm2 = config.framing == Framing::Tpm2;
-        Self {
-            clock: Signal::default(),
-            data: Signal::default(),
-            valid: Signal::default(),
-            latest: Signal::default(),
-            is_header: Signal::default(),
-            has_colours: Signal::default(),
-            is_ours: Signal::default(),
-            length: Signal::default(),
-            is_ping: Signal::default(),
+        with_defaults! {
+            [clock, data, valid, latest, is_header, has_colours, is_ours, length, is_ping, window, size],
             is_tpm2: Constant::new(is_tpm2),
             is_rgbw: Constant::new(config.rgbw),
             our_size: constant(if is_tpm2 { config.leds * config.bytes_per_led() } else { config.leds - 1 }),
-            window: Register::default(),
             older: Optional::new(!is_tpm2, Register::default()),
-            size: Signal::default(),
         }
     }
 }

@@ -19,7 +19,7 @@ mod timer;
 
 use rust_hdl::prelude::*;
 
-use crate::common::{Optional, Register, UartReceiver, UartTransmitter};
+use crate::common::{Optional, Register, UartReceiver, UartTransmitter, with_defaults};
 use crate::{ConfigError, Design, DesignClock, Options};
 pub use config::{Config, Framing, Timing};
 use encoder::Encoder;
@@ -78,11 +78,8 @@ impl Design for Ring {
         let acknowledges = !has_telemetry && config.framing == Framing::Tpm2;
         let encoder = Encoder::new(config)?;
         let transmitter = UartTransmitter::new(config.clock_hz, config.baud)?;
-        Ok(Self {
-            clock: Signal::default(),
-            rx: Signal::default(),
-            tx: Signal::default(),
-            led: Signal::default(),
+        Ok(with_defaults! {
+            [clock, rx, tx, led],
             receiver: UartReceiver::new(config.clock_hz, config.baud)?,
             framer: Framer::new(config),
             frames: FrameBuffer::new(config),

@@ -2,7 +2,7 @@ use rust_hdl::prelude::*;
 
 use super::headers::Headers;
 use super::{Config, Framing};
-use crate::common::Register;
+use crate::common::{Register, with_defaults};
 
 /// Follows Adalight or TPM2 packets. Its ports are the framer's.
 ///
@@ -32,24 +32,11 @@ pub(super) struct PacketParser {
 
 impl PacketParser {
     pub fn new(config: &Config) -> Self {
-        Self {
-            clock: Signal::default(),
-            data: Signal::default(),
-            valid: Signal::default(),
-            give_up: Signal::default(),
-            payload: Signal::default(),
-            store: Signal::default(),
-            commit: Signal::default(),
-            restart: Signal::default(),
-            dropped: Signal::default(),
-            pinged: Signal::default(),
+        with_defaults! {
+            [clock, data, valid, give_up, payload, store, commit, restart, dropped, pinged, has_byte],
+            [in_packet, has_colours, is_ours, left],
             has_trailer: Constant::new(config.framing == Framing::Tpm2),
             headers: Headers::new(config),
-            has_byte: Register::default(),
-            in_packet: Register::default(),
-            has_colours: Register::default(),
-            is_ours: Register::default(),
-            left: Register::default(),
         }
     }
 }

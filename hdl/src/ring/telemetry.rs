@@ -1,7 +1,7 @@
 use rust_hdl::prelude::*;
 
 use super::timer::Timer;
-use crate::common::{Register, constant};
+use crate::common::{Register, constant, with_defaults};
 
 /// Streams a record of 13 bytes at the end of each second. The counts stop at their largest values.
 #[derive(LogicBlock)]
@@ -32,25 +32,11 @@ pub(super) struct Telemetry {
 
 impl Telemetry {
     pub fn new(clock_hz: u32) -> Self {
-        Self {
-            clock: Signal::default(),
-            idle: Signal::default(),
-            fault: Signal::default(),
-            drawn: Signal::default(),
-            data: Signal::default(),
-            valid: Signal::default(),
-            ready: Signal::default(),
+        with_defaults! {
+            [clock, idle, fault, drawn, data, valid, ready, had_fault, idle_cycles, faults, frames],
+            [cycles_field, idle_field, faults_field, frames_field, left],
             clock_hz: constant(clock_hz),
             second: Timer::new(clock_hz.into()),
-            had_fault: Register::default(),
-            idle_cycles: Register::default(),
-            faults: Register::default(),
-            frames: Register::default(),
-            cycles_field: Register::default(),
-            idle_field: Register::default(),
-            faults_field: Register::default(),
-            frames_field: Register::default(),
-            left: Register::default(),
         }
     }
 }

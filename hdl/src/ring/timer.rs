@@ -1,6 +1,6 @@
 use rust_hdl::prelude::*;
 
-use crate::common::{Register, constant};
+use crate::common::{Register, constant, with_defaults};
 
 /// Expires once in every so many cycles, counted from power-up or from the last `restart`.
 #[derive(LogicBlock)]
@@ -17,10 +17,8 @@ pub(super) struct Timer {
 impl Timer {
     /// `cycles` is from 2 to 2^31.
     pub fn new(cycles: u64) -> Self {
-        Self {
-            clock: Signal::default(),
-            restart: Signal::default(),
-            expired: Signal::default(),
+        with_defaults! {
+            [clock, restart, expired],
             reload: constant(cycles - 2),
             left: Register::starting_at((cycles - 2).into()),
         }

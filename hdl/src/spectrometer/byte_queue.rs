@@ -1,7 +1,6 @@
 use rust_hdl::prelude::*;
 
-use super::with_defaults;
-use crate::common::{Register, constant};
+use crate::common::{Register, constant, with_defaults};
 
 /// Keeps the bytes of a source that cannot wait, in a block RAM of `2^N` words.
 ///

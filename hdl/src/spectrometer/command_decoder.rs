@@ -2,8 +2,8 @@ use std::collections::BTreeMap;
 
 use rust_hdl::prelude::*;
 
-use super::{Command, with_defaults};
-use crate::common::Register;
+use super::Command;
+use crate::common::{Register, with_defaults};
 
 /// Holds a command's code, and looks it up in the command set.
 #[derive(LogicBlock)]

@@ -12,17 +12,16 @@ mod byte_queue;
 mod command;
 mod command_decoder;
 mod config;
-mod optional_port;
 mod pacer;
 mod sensor;
 
 use rust_hdl::prelude::*;
 
+use crate::common::{Optional, with_defaults};
 use crate::{ConfigError, Design, DesignClock, Options};
 pub use bridge::Bridge;
 pub use command::Command;
 pub use config::{BridgeConfig, BusWidth, Config, EndCheck, Link, Ready, Sensor, SensorConfig};
-pub use optional_port::OptionalPort;
 pub use sensor::SensorSide;
 
 /// Sub-circuits that are tested or proved alone. They may change in any release.
@@ -32,14 +31,6 @@ pub mod internal {
     pub use super::sensor::AdcReader;
 }
 
-/// `Self`, with the default value for each field in brackets.
-macro_rules! with_defaults {
-    ($([$($plain:ident),+],)+ $($field:ident: $value:expr),+ $(,)?) => {
-        Self { $($field: $value,)+ $($($plain: Default::default(),)+)+ }
-    };
-}
-use with_defaults;
-
 /// The whole spectrometer. It programs its sensor at power-up, and then waits for commands.
 ///
 /// The ports are those of [`Bridge`] and [`SensorSide`], less the SPI link between them.
@@ -48,21 +39,21 @@ pub struct Spectrometer {
     /// At `clock_hz`.
     pub clock: Signal<In, Clock>,
     /// See [`Bridge::rx`].
-    pub rx: OptionalPort<In, Bit>,
+    pub rx: Optional<Signal<In, Bit>>,
     /// See [`Bridge::tx`].
-    pub tx: OptionalPort<Out, Bit>,
+    pub tx: Optional<Signal<Out, Bit>>,
     /// See [`Bridge::ft_sclk`].
-    pub ft_sclk: OptionalPort<Out, Bit>,
+    pub ft_sclk: Optional<Signal<Out, Bit>>,
     /// See [`Bridge::ft_cs_n`].
-    pub ft_cs_n: OptionalPort<Out, Bit>,
+    pub ft_cs_n: Optional<Signal<Out, Bit>>,
     /// See [`Bridge::ft_miso`].
-    pub ft_miso: OptionalPort<In, Bit>,
+    pub ft_miso: Optional<Signal<In, Bit>>,
     /// See [`Bridge::ft_data_in`].
-    pub ft_data_in: OptionalPort<In, Bits<8>>,
+    pub ft_data_in: Optional<Signal<In, Bits<8>>>,
     /// See [`Bridge::ft_data_out`].
-    pub ft_data_out: OptionalPort<Out, Bits<8>>,
+    pub ft_data_out: Optional<Signal<Out, Bits<8>>>,
     /// See [`Bridge::ft_data_oe`].
-    pub ft_data_oe: OptionalPort<Out, Bits<8>>,
+    pub ft_data_oe: Optional<Signal<Out, Bits<8>>>,
     /// See [`SensorSide::sensor_clk`].
     pub sensor_clk: Signal<Out, Bit>,
     /// See [`SensorSide::sensor_start`].
@@ -103,14 +94,14 @@ impl Design for Spectrometer {
         Ok(with_defaults! {
             [clock, sensor_clk, sensor_start, pix_select, sensor_sync, adc_conv, adc_sck, adc_sdo],
             [light, bridge_led, sensor_led0, sensor_led1],
-            rx: OptionalPort::new(has_uart),
-            tx: OptionalPort::new(has_uart),
-            ft_sclk: OptionalPort::new(!has_uart),
-            ft_cs_n: OptionalPort::new(!has_uart),
-            ft_miso: OptionalPort::new(!has_uart),
-            ft_data_in: OptionalPort::new(!has_uart),
-            ft_data_out: OptionalPort::new(!has_uart),
-            ft_data_oe: OptionalPort::new(!has_uart),
+            rx: Optional::port(has_uart),
+            tx: Optional::port(has_uart),
+            ft_sclk: Optional::port(!has_uart),
+            ft_cs_n: Optional::port(!has_uart),
+            ft_miso: Optional::port(!has_uart),
+            ft_data_in: Optional::port(!has_uart),
+            ft_data_out: Optional::port(!has_uart),
+            ft_data_oe: Optional::port(!has_uart),
             bridge: Bridge::new(&config.clone().into())?,
             sensor: SensorSide::new(&config.clone().into())?,
             has_uart: Constant::new(has_uart),

@@ -1,7 +1,6 @@
 use rust_hdl::prelude::*;
 
-use super::with_defaults;
-use crate::common::{Register, constant};
+use crate::common::{Register, constant, with_defaults};
 
 /// Marks off equal spans of time.
 #[derive(LogicBlock)]

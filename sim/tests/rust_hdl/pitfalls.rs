@@ -9,7 +9,7 @@ use rust_hdl::widgets::i2c::i2c_driver::{I2CDriver, I2CDriverCmd};
 use crate::expressions::Product;
 use crate::support::{Result, bench, differential, evaluate, run_icarus};
 
-differential!(keywords_are_escaped, a_read_gives_the_settled_value);
+differential!(keywords_are_escaped, a_read_gives_the_settled_value, an_inverted_clock_rises_at_power_up);
 
 fn their_verilog<B: Block>(mut circuit: B) -> String {
     circuit.connect_all();
@@ -206,4 +206,30 @@ fn their_vcd_with_zero_width_enums_is_read() {
     let values =
         [4, 5].map(|ns| cursor.skip_to(Time::ns(ns).into()).map(|()| cursor.values[0].full(0)).unwrap());
     assert_eq!((signals[0].kind, values), (Kind::Text, ["Mine", "Yours"].map(String::from)));
+}
+
+#[derive(LogicBlock, Default)]
+struct CountsFalls {
+    clock: Signal<In, Clock>,
+    falls: Signal<Out, Bits<4>>,
+    count: DFF<Bits<4>>,
+}
+
+impl Logic for CountsFalls {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.count.clock.next = !self.clock.val();
+        self.count.d.next = self.count.q.val() + 1;
+        self.falls.next = self.count.q.val();
+    }
+}
+
+fn an_inverted_clock_rises_at_power_up(setup: &Setup) -> Result {
+    let mut bench = Bench::new(CountsFalls::default(), setup)?;
+    bench.clock(|d| &mut d.clock, Time::ns(10));
+    let falls = bench.output(|d| &mut d.falls);
+    assert_eq!(bench.get(falls), 1);
+    bench.run_for(Time::ns(30))?;
+    assert_eq!(bench.get(falls), 4);
+    Ok(())
 }

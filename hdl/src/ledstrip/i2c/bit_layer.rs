@@ -4,7 +4,7 @@ use super::bus_watcher::BusWatcher;
 use super::line_filter::LineFilter;
 use super::phase_timer::{Phase, PhaseTimer};
 use super::time_limit::TimeLimit;
-use crate::common::{Register, constant};
+use crate::common::{Register, constant, with_defaults};
 
 const SCL_TIME_OUT_MS: u64 = 25;
 /// Nine, and the one that carries the STOP.
@@ -70,38 +70,16 @@ pub(super) struct BitLayer {
 
 impl BitLayer {
     pub fn new(clock_hz: u32, sync_stages: u32, debounce_cycles: u32) -> Self {
-        Self {
-            clock: Signal::default(),
-            reset: Signal::default(),
-            divider: Signal::default(),
-            symbol: Signal::default(),
-            level: Signal::default(),
-            done: Signal::default(),
-            received: Signal::default(),
-            lost: Signal::default(),
-            timed_out: Signal::default(),
-            has_bus: Signal::default(),
-            scl_in: Signal::default(),
-            sda_in: Signal::default(),
-            scl_out: Signal::default(),
-            sda_out: Signal::default(),
-            scl: Signal::default(),
-            sda: Signal::default(),
+        with_defaults! {
+            [clock, reset, divider, symbol, level, done, received, lost, timed_out, has_bus, scl_in],
+            [sda_in, scl_out, sda_out, scl, sda, is_asked, is_outvoted, phase, current, clearing_clocks],
+            [sample, is_done, has_lost, has_timed_out],
             bus: BusWatcher::new(clock_hz, sync_stages, debounce_cycles),
             timer: PhaseTimer::new(LineFilter::latency(sync_stages, debounce_cycles)),
             scl_held: TimeLimit::new(clock_hz, SCL_TIME_OUT_MS),
             most_clearing_clocks: constant(MOST_CLEARING_CLOCKS),
-            is_asked: Signal::default(),
-            is_outvoted: Signal::default(),
-            phase: Register::default(),
-            current: Register::default(),
-            clearing_clocks: Register::default(),
-            sample: Register::default(),
             scl_released: Register::starting_at(true),
             sda_released: Register::starting_at(true),
-            is_done: Register::default(),
-            has_lost: Register::default(),
-            has_timed_out: Register::default(),
         }
     }
 }

@@ -2,7 +2,7 @@ use rust_hdl::prelude::*;
 
 use super::line_filter::LineFilter;
 use super::time_limit::TimeLimit;
-use crate::common::Register;
+use crate::common::{Register, with_defaults};
 
 /// Another master that leaves SCL high for this long has gone without its STOP.
 const DESERTED_MS: u64 = 1;
@@ -37,23 +37,13 @@ pub(super) struct BusWatcher {
 
 impl BusWatcher {
     pub fn new(clock_hz: u32, sync_stages: u32, debounce_cycles: u32) -> Self {
-        Self {
-            clock: Signal::default(),
-            scl_in: Signal::default(),
-            sda_in: Signal::default(),
-            is_ours: Signal::default(),
-            lost: Signal::default(),
-            scl: Signal::default(),
-            scl_fell: Signal::default(),
-            sda: Signal::default(),
-            is_quiet: Signal::default(),
+        with_defaults! {
+            [clock, scl_in, sda_in, is_ours, lost, scl, scl_fell, sda, is_quiet, sda_moved, is_taken],
             scl_filter: LineFilter::new(sync_stages, debounce_cycles),
             sda_filter: LineFilter::new(sync_stages, debounce_cycles),
             deserted: TimeLimit::new(clock_hz, DESERTED_MS),
-            sda_moved: Signal::default(),
             earlier_scl: Register::starting_at(0b11.into()),
             earlier_sda: Register::starting_at(0b11.into()),
-            is_taken: Register::default(),
         }
     }
 }

@@ -1,6 +1,6 @@
 use rust_hdl::prelude::*;
 
-use crate::common::{Register, Synchronizer, constant};
+use crate::common::{Register, Synchronizer, constant, with_defaults};
 
 /// Synchronises one bus line, and ignores any pulse of up to `debounce_cycles`.
 #[derive(LogicBlock)]
@@ -17,13 +17,10 @@ pub(super) struct LineFilter {
 
 impl LineFilter {
     pub fn new(sync_stages: u32, debounce_cycles: u32) -> Self {
-        Self {
-            clock: Signal::default(),
-            pin: Signal::default(),
-            level: Signal::default(),
+        with_defaults! {
+            [clock, pin, level, differing_cycles],
             synchronizer: Synchronizer::with_stages(true, sync_stages as usize),
             debounce_cycles: constant(debounce_cycles),
-            differing_cycles: Register::default(),
             accepted: Register::starting_at(true),
         }
     }

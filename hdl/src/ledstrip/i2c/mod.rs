@@ -11,7 +11,7 @@ use std::ops::RangeInclusive;
 use rust_hdl::prelude::*;
 
 use crate::ConfigError;
-use crate::common::Register;
+use crate::common::{Register, with_defaults};
 use bit_layer::{BitLayer, Symbol};
 use line_filter::LineFilter;
 use phase_timer::PhaseTimer;
@@ -126,39 +126,12 @@ impl I2cMaster {
                 return Err(ConfigError::invalid(key, &value.to_string(), &allowed));
             }
         }
-        Ok(Self {
-            clock: Signal::default(),
-            reset: Signal::default(),
-            divider: Signal::default(),
-            data: Signal::default(),
-            start: Signal::default(),
-            read: Signal::default(),
-            last: Signal::default(),
-            stop: Signal::default(),
-            valid: Signal::default(),
-            ready: Signal::default(),
-            done: Signal::default(),
-            received: Signal::default(),
-            not_acknowledged: Signal::default(),
-            arbitration_lost: Signal::default(),
-            timed_out: Signal::default(),
-            scl_in: Signal::default(),
-            sda_in: Signal::default(),
-            scl_out: Signal::default(),
-            sda_out: Signal::default(),
-            scl: Signal::default(),
-            sda: Signal::default(),
+        Ok(with_defaults! {
+            [clock, reset, divider, data, start, read, last, stop, valid, ready, done, received],
+            [not_acknowledged, arbitration_lost, timed_out, scl_in, sda_in, scl_out, sda_out, scl, sda],
+            [stage, shift, bits_moved, is_read, is_last, must_stop, is_done, was_refused, has_lost],
+            [has_timed_out],
             bit_layer: BitLayer::new(clock_hz, sync_stages, debounce_cycles),
-            stage: Register::default(),
-            shift: Register::default(),
-            bits_moved: Register::default(),
-            is_read: Register::default(),
-            is_last: Register::default(),
-            must_stop: Register::default(),
-            is_done: Register::default(),
-            was_refused: Register::default(),
-            has_lost: Register::default(),
-            has_timed_out: Register::default(),
         })
     }
 }

@@ -1,6 +1,6 @@
 use rust_hdl::prelude::*;
 
-use crate::common::{Register, constant};
+use crate::common::{Register, constant, with_defaults};
 
 /// The timer takes one cycle to load, one to compare and one to say so.
 const SHORTEST_PHASE: u32 = 3;
@@ -72,25 +72,12 @@ pub(super) struct PhaseTimer {
 
 impl PhaseTimer {
     pub fn new(latency: u32) -> Self {
-        Self {
-            clock: Signal::default(),
-            divider: Signal::default(),
-            phase: Signal::default(),
-            before_start: Signal::default(),
-            is_over: Signal::default(),
+        with_defaults! {
+            [clock, divider, phase, before_start, is_over, quarter, eighth, low, set_up, rise, high],
+            [high_after_stretch, last_phase, remaining, has_run_out],
             least_divider: constant(Self::least_divider(latency)),
             latency: constant(latency),
             shortest_phase: constant(SHORTEST_PHASE),
-            quarter: Register::default(),
-            eighth: Signal::default(),
-            low: Register::default(),
-            set_up: Register::default(),
-            rise: Register::default(),
-            high: Register::default(),
-            high_after_stretch: Register::default(),
-            last_phase: Register::default(),
-            remaining: Register::default(),
-            has_run_out: Register::default(),
         }
     }
 

@@ -1,6 +1,6 @@
 use rust_hdl::prelude::*;
 
-use crate::common::{Register, constant};
+use crate::common::{Register, constant, with_defaults};
 
 /// Tells when a condition has lasted for some milliseconds without a break.
 #[derive(LogicBlock)]
@@ -16,13 +16,9 @@ pub(super) struct TimeLimit {
 
 impl TimeLimit {
     pub fn new(clock_hz: u32, milliseconds: u64) -> Self {
-        Self {
-            clock: Signal::default(),
-            condition: Signal::default(),
-            reached: Signal::default(),
+        with_defaults! {
+            [clock, condition, reached, cycles, is_at_limit],
             limit: constant((u64::from(clock_hz) * milliseconds).div_ceil(1000)),
-            cycles: Register::default(),
-            is_at_limit: Register::default(),
         }
     }
 }

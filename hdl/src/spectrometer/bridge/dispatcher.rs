@@ -1,8 +1,8 @@
 use rust_hdl::prelude::*;
 
-use crate::common::Register;
+use crate::common::{Register, with_defaults};
+use crate::spectrometer::Command;
 use crate::spectrometer::command_decoder::CommandDecoder;
-use crate::spectrometer::{Command, with_defaults};
 
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
 enum State {

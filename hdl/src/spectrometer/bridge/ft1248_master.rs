@@ -1,8 +1,8 @@
 use rust_hdl::prelude::*;
 
-use crate::common::{Register, Synchronizer, constant};
+use crate::common::{Register, Synchronizer, constant, with_defaults};
 use crate::spectrometer::pacer::Pacer;
-use crate::spectrometer::{BusWidth, Config, with_defaults};
+use crate::spectrometer::{BusWidth, Config};
 
 /// 12 MHz at most.
 const LEAST_HALF_PERIOD_NS: u32 = 42;

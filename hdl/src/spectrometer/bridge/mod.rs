@@ -13,8 +13,8 @@ mod uart_link;
 
 use rust_hdl::prelude::*;
 
-use super::{BridgeConfig, Config, Link, OptionalPort, Ready, with_defaults};
-use crate::common::Optional;
+use super::{BridgeConfig, Config, Link, Ready};
+use crate::common::{Optional, with_defaults};
 use crate::{ConfigError, Design, DesignClock, Options};
 use dispatcher::Dispatcher;
 pub use ft1248_master::Ft1248Master;
@@ -30,21 +30,21 @@ pub struct Bridge {
     /// At `clock_hz`.
     pub clock: Signal<In, Clock>,
     /// The UART's line from the host.
-    pub rx: OptionalPort<In, Bit>,
+    pub rx: Optional<Signal<In, Bit>>,
     /// The UART's line to the host.
-    pub tx: OptionalPort<Out, Bit>,
+    pub tx: Optional<Signal<Out, Bit>>,
     /// The FT221X's SCLK.
-    pub ft_sclk: OptionalPort<Out, Bit>,
+    pub ft_sclk: Optional<Signal<Out, Bit>>,
     /// The FT221X's CS#.
-    pub ft_cs_n: OptionalPort<Out, Bit>,
+    pub ft_cs_n: Optional<Signal<Out, Bit>>,
     /// The FT221X's MISO.
-    pub ft_miso: OptionalPort<In, Bit>,
+    pub ft_miso: Optional<Signal<In, Bit>>,
     /// The levels on MIOSIO. A narrow bus uses the lowest bits.
-    pub ft_data_in: OptionalPort<In, Bits<8>>,
+    pub ft_data_in: Optional<Signal<In, Bits<8>>>,
     /// What to drive on MIOSIO.
-    pub ft_data_out: OptionalPort<Out, Bits<8>>,
+    pub ft_data_out: Optional<Signal<Out, Bits<8>>>,
     /// High for each line of MIOSIO that is to be driven.
-    pub ft_data_oe: OptionalPort<Out, Bits<8>>,
+    pub ft_data_oe: Optional<Signal<Out, Bits<8>>>,
     /// SPI clock, mode 0, at 1.25 MHz or a tenth of `clock`, whichever is slower.
     pub sck: Signal<Out, Bit>,
     /// SPI data to the sensor side, most significant bit first.
@@ -54,7 +54,7 @@ pub struct Bridge {
     /// SPI data from the sensor side. It needs a pull-up.
     pub miso: Signal<In, Bit>,
     /// With `ready = wire`, low when a byte of the reply can be fetched.
-    pub ready_n: OptionalPort<In, Bit>,
+    pub ready_n: Optional<Signal<In, Bit>>,
     /// High from just before a frame or an auto-exposure is requested until its data is ready.
     pub light: Signal<Out, Bit>,
     /// Green in bit 0 and red in bit 1, high to light.
@@ -82,15 +82,15 @@ impl Design for Bridge {
         let baud = if has_uart { config.baud } else { Config::default().baud };
         Ok(with_defaults! {
             [clock, sck, mosi, ss_n, miso, light, bridge_led],
-            rx: OptionalPort::new(has_uart),
-            tx: OptionalPort::new(has_uart),
-            ft_sclk: OptionalPort::new(!has_uart),
-            ft_cs_n: OptionalPort::new(!has_uart),
-            ft_miso: OptionalPort::new(!has_uart),
-            ft_data_in: OptionalPort::new(!has_uart),
-            ft_data_out: OptionalPort::new(!has_uart),
-            ft_data_oe: OptionalPort::new(!has_uart),
-            ready_n: OptionalPort::new(has_ready_wire),
+            rx: Optional::port(has_uart),
+            tx: Optional::port(has_uart),
+            ft_sclk: Optional::port(!has_uart),
+            ft_cs_n: Optional::port(!has_uart),
+            ft_miso: Optional::port(!has_uart),
+            ft_data_in: Optional::port(!has_uart),
+            ft_data_out: Optional::port(!has_uart),
+            ft_data_oe: Optional::port(!has_uart),
+            ready_n: Optional::port(has_ready_wire),
             uart: Optional::new(has_uart, UartLink::new(config.clock_hz, baud)?),
             ft1248: Optional::new(!has_uart, Ft1248Master::new(&config)),
             dispatcher: Dispatcher::new(),

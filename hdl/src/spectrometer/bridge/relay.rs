@@ -1,7 +1,7 @@
 use rust_hdl::prelude::*;
 
-use crate::common::Register;
-use crate::spectrometer::{Command, Ready, with_defaults};
+use crate::common::{Register, with_defaults};
+use crate::spectrometer::{Command, Ready};
 
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
 enum State {

@@ -1,8 +1,8 @@
 use rust_hdl::prelude::*;
 
-use crate::common::{Optional, Register, Synchronizer};
+use crate::common::{Optional, Register, Synchronizer, with_defaults};
 use crate::spectrometer::pacer::Pacer;
-use crate::spectrometer::{Config, OptionalPort, Ready, with_defaults};
+use crate::spectrometer::{Config, Ready};
 
 /// 1.25 MHz.
 const HALF_PERIOD_NS: u32 = 400;
@@ -32,7 +32,7 @@ pub(super) struct SpiMaster {
     pub mosi: Signal<Out, Bit>,
     pub ss_n: Signal<Out, Bit>,
     pub miso: Signal<In, Bit>,
-    pub ready_n: OptionalPort<In, Bit>,
+    pub ready_n: Optional<Signal<In, Bit>>,
     pub data: Signal<In, Bits<8>>,
     pub valid: Signal<In, Bit>,
     pub ready: Signal<Out, Bit>,
@@ -61,7 +61,7 @@ impl SpiMaster {
         with_defaults! {
             [clock, sck, mosi, ss_n, miso, data, valid, ready, keeps_selected, received, slave_is_ready],
             [takes_byte, state, shift, bits_sent, is_high, has_seen_high],
-            ready_n: OptionalPort::new(has_ready_wire),
+            ready_n: Optional::port(has_ready_wire),
             has_ready_wire: Constant::new(has_ready_wire),
             miso_line: Synchronizer::new(true),
             ready_line: Optional::new(has_ready_wire, Synchronizer::new(true)),

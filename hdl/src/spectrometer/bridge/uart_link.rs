@@ -1,9 +1,8 @@
 use rust_hdl::prelude::*;
 
 use crate::ConfigError;
-use crate::common::{UartReceiver, UartTransmitter};
+use crate::common::{UartReceiver, UartTransmitter, with_defaults};
 use crate::spectrometer::byte_queue::ByteQueue;
-use crate::spectrometer::with_defaults;
 
 /// As many as an FT221X holds.
 const QUEUED_BYTES: u32 = 512;

@@ -1,8 +1,8 @@
 use rust_hdl::prelude::*;
 
-use crate::common::{Register, Synchronizer};
+use crate::common::{Register, Synchronizer, with_defaults};
+use crate::spectrometer::Config;
 use crate::spectrometer::pacer::Pacer;
-use crate::spectrometer::{Config, with_defaults};
 
 /// The chip needs 4.66 us.
 const CONVERSION_NS: u32 = 4_700;

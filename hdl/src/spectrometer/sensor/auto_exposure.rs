@@ -2,8 +2,7 @@ use rust_hdl::prelude::*;
 
 use super::profile::Profile;
 use super::scaler::Scaler;
-use crate::common::{Register, constant};
-use crate::spectrometer::with_defaults;
+use crate::common::{Register, constant, with_defaults};
 
 /// A peak below this is taken for no signal at all.
 pub(super) const DARK: u16 = 4_500;

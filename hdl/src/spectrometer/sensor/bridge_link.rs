@@ -3,9 +3,9 @@ use rust_hdl::prelude::*;
 use super::miso_handshake::MisoHandshake;
 use super::spi_slave::SpiSlave;
 use super::wire_handshake::WireHandshake;
-use crate::common::Optional;
+use crate::common::{Optional, with_defaults};
 use crate::spectrometer::byte_queue::ByteQueue;
-use crate::spectrometer::{Config, OptionalPort, Ready, with_defaults};
+use crate::spectrometer::{Config, Ready};
 
 /// As many as the kit's firmware holds.
 const QUEUED_BYTES: u32 = 24;
@@ -20,7 +20,7 @@ pub(super) struct BridgeLink {
     pub ss_n: Signal<In, Bit>,
     pub miso_out: Signal<Out, Bit>,
     pub miso_oe: Signal<Out, Bit>,
-    pub ready_n: OptionalPort<Out, Bit>,
+    pub ready_n: Optional<Signal<Out, Bit>>,
     pub request: Signal<Out, Bits<8>>,
     pub request_valid: Signal<Out, Bit>,
     pub request_ready: Signal<In, Bit>,
@@ -48,7 +48,7 @@ impl BridgeLink {
         with_defaults! {
             [clock, sck, mosi, ss_n, miso_out, miso_oe, request, request_valid, request_ready, overflows],
             [reply, reply_valid, reply_is_last, reply_ready, cancels, is_busy],
-            ready_n: OptionalPort::new(has_ready_wire),
+            ready_n: Optional::port(has_ready_wire),
             spi: SpiSlave::new(),
             backlog: ByteQueue::new(QUEUED_BYTES),
             by_wire: Optional::new(has_ready_wire, WireHandshake::new()),

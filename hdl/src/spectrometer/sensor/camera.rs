@@ -6,9 +6,9 @@ use super::readout::Readout;
 use super::s13131::S13131Driver;
 use super::sensor_clock::{SETTLING_NS, SensorClock};
 use crate::ConfigError;
-use crate::common::{Optional, Register, Synchronizer};
+use crate::common::{Optional, Register, Synchronizer, with_defaults};
 use crate::options::shown_hertz;
-use crate::spectrometer::{Config, EndCheck, Sensor, with_defaults};
+use crate::spectrometer::{Config, EndCheck, Sensor};
 
 /// From the settling of VIDEO to the rise of CONV.
 const START_CYCLES: u32 = 2;

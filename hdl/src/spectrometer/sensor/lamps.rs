@@ -1,7 +1,7 @@
 use rust_hdl::prelude::*;
 
-use crate::common::{Register, constant};
-use crate::spectrometer::{Command, with_defaults};
+use crate::common::{Register, constant, with_defaults};
+use crate::spectrometer::Command;
 
 const GREEN: u8 = 1;
 const RED: u8 = 2;

@@ -1,7 +1,6 @@
 use rust_hdl::prelude::*;
 
-use crate::common::Register;
-use crate::spectrometer::with_defaults;
+use crate::common::{Register, with_defaults};
 
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
 enum State {

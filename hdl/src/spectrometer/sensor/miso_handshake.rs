@@ -1,8 +1,8 @@
 use rust_hdl::prelude::*;
 
-use crate::common::Register;
+use crate::common::{Register, with_defaults};
+use crate::spectrometer::Config;
 use crate::spectrometer::pacer::Pacer;
-use crate::spectrometer::{Config, with_defaults};
 
 /// Long enough for a microcontroller that polls the line.
 const HIGH_NS: u32 = 10_000;

@@ -28,7 +28,8 @@ mod wire_handshake;
 
 use rust_hdl::prelude::*;
 
-use super::{Config, OptionalPort, Ready, SensorConfig, with_defaults};
+use super::{Config, Ready, SensorConfig};
+use crate::common::{Optional, with_defaults};
 use crate::{ConfigError, Design, DesignClock, Options};
 pub use adc_reader::AdcReader;
 use auto_exposure::AutoExposure;
@@ -58,7 +59,7 @@ pub struct SensorSide {
     /// High to drive MISO. With `ready = miso`, that goes on from a request to its reply.
     pub miso_oe: Signal<Out, Bit>,
     /// With `ready = wire`, low when a byte of the reply can be fetched.
-    pub ready_n: OptionalPort<Out, Bit>,
+    pub ready_n: Optional<Signal<Out, Bit>>,
     /// The sensor's CLK.
     pub sensor_clk: Signal<Out, Bit>,
     /// The LIS-770i's RST, or the S13131's ST.
@@ -103,7 +104,7 @@ impl Design for SensorSide {
         Ok(with_defaults! {
             [clock, sck, mosi, ss_n, miso_out, miso_oe, sensor_clk, sensor_start, pix_select, sensor_sync],
             [adc_conv, adc_sck, adc_sdo, sensor_led0, sensor_led1, frame_buffer],
-            ready_n: OptionalPort::new(has_ready_wire),
+            ready_n: Optional::port(has_ready_wire),
             bridge: BridgeLink::new(&config),
             sequencer: Sequencer::new(&profile),
             validator: Validator::new(&profile),

@@ -1,7 +1,7 @@
 use rust_hdl::prelude::*;
 
-use crate::common::{Register, constant};
-use crate::spectrometer::{Config, with_defaults};
+use crate::common::{Register, constant, with_defaults};
+use crate::spectrometer::Config;
 
 /// Asks for one conversion in each tick of a frame, and checks the pulse that ends it.
 ///

@@ -1,8 +1,8 @@
 use rust_hdl::prelude::*;
 
 use super::profile::Profile;
-use crate::common::{Register, constant};
-use crate::spectrometer::{Command, with_defaults};
+use crate::common::{Register, constant, with_defaults};
+use crate::spectrometer::Command;
 
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
 enum State {

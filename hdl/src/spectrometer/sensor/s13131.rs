@@ -1,7 +1,7 @@
 use rust_hdl::prelude::*;
 
-use crate::common::{Register, constant};
-use crate::spectrometer::{Config, with_defaults};
+use crate::common::{Register, constant, with_defaults};
+use crate::spectrometer::Config;
 
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
 enum State {

@@ -1,7 +1,7 @@
 use rust_hdl::prelude::*;
 
-use crate::common::{Register, constant};
-use crate::spectrometer::{Config, with_defaults};
+use crate::common::{Register, constant, with_defaults};
+use crate::spectrometer::Config;
 
 /// The time that VIDEO takes to settle.
 pub(super) const SETTLING_NS: u32 = 1_000;

@@ -1,8 +1,8 @@
 use rust_hdl::prelude::*;
 
 use super::profile::Profile;
-use crate::common::{Register, constant};
-use crate::spectrometer::{Command, with_defaults};
+use crate::common::{Register, constant, with_defaults};
+use crate::spectrometer::Command;
 
 /// Binned, a gain of 1, and all five rows.
 const FIRST_SENSOR_CONFIG: u64 = 0x01_01_1F;

@@ -1,7 +1,6 @@
 use rust_hdl::prelude::*;
 
-use crate::common::{Register, Synchronizer};
-use crate::spectrometer::with_defaults;
+use crate::common::{Register, Synchronizer, with_defaults};
 
 /// Exchanges bytes in SPI mode 0. `sck` must be high and low for five clock cycles each.
 ///

@@ -2,8 +2,8 @@ use rust_hdl::prelude::*;
 
 use super::auto_exposure::DARK;
 use super::profile::Profile;
-use crate::common::{Register, constant};
-use crate::spectrometer::{Command, with_defaults};
+use crate::common::{Register, constant, with_defaults};
+use crate::spectrometer::Command;
 
 /// Judges a command's arguments.
 #[derive(LogicBlock)]

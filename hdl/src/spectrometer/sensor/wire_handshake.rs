@@ -1,7 +1,6 @@
 use rust_hdl::prelude::*;
 
-use crate::common::Register;
-use crate::spectrometer::with_defaults;
+use crate::common::{Register, with_defaults};
 
 /// Offers a reply a byte at a time: the wire is low from a byte's loading to its eighth bit.
 ///

@@ -63,7 +63,7 @@ impl Jit {
         let mut compiler = Compiler::new().map_err(Error::Engine)?;
         let outputs =
             compiler.copy(&flat, &layout, flat.outputs().collect(), false).map_err(Error::Engine)?;
-        Ok(Self {
+        let mut jit = Self {
             state: layout.start_state(&flat),
             schedule: Schedule::new(&flat, &edges, layout.pins),
             variants: vec![Variant::default()],
@@ -74,7 +74,18 @@ impl Jit {
             alarms,
             edges,
             outputs,
-        })
+        };
+        jit.power_up().map_err(Error::Engine)?;
+        Ok(jit)
+    }
+
+    /// A clock starts low, so its inverse rises at once, in rust-hdl and in Verilog alike.
+    fn power_up(&mut self) -> Result<(), Fault> {
+        let falling = self.edges.iter().rev().fold(0, |bits, edge| bits << 1 | u64::from(!edge.rising));
+        if falling != 0 {
+            self.compile_step(falling)?.call(&mut self.state, &mut vec![0; self.layout.pins], 0, 1, 0);
+        }
+        Ok(())
     }
 
     /// Chooses the values that [`probe`](Self::probe) gives.
