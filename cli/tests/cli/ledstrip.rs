@@ -75,9 +75,10 @@ fn extreme_options_run() {
         "--set clock_hz=100kHz --set sync_stages=8 --set debounce_cycles=255 --fault stuck-sda",
         "--set clock_hz=500MHz --set scl_hz=1MHz --set sync_stages=2 --set debounce_cycles=0 --fault spikes",
     ] {
-        assert!(
-            Folder::new().json(&format!("sim ledstrip {flags}"))["highest_update_hz"].as_f64() > Some(0.0)
-        );
+        let summary = Folder::new().json(&format!("sim ledstrip {flags}"));
+        assert!(summary["scl_hz"].as_f64() > Some(0.0), "{flags}");
+        // A run with a fault does not borrow the figures of a healthy one.
+        assert_eq!(summary["highest_update_hz"].as_f64() > Some(0.0), !flags.contains("--fault"), "{flags}");
     }
 }
 
