@@ -89,8 +89,12 @@ fn the_virtual_ring_loses_no_byte_from_dd_or_play() {
     let folder = Folder::new();
     // However slow this machine is, no pause of the writer's may count as a gap.
     let server = folder.serve("ring --port ring --png last.png --set idle_gap_ms=10000");
-    let mut log =
-        folder.luxgate("ring log --port ring --json --count 60").stdout(Stdio::piped()).spawn().unwrap();
+    let mut log = folder
+        .luxgate("ring log --port ring --json --count 60")
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
     let mut records = BufReader::new(log.stdout.take().unwrap())
         .lines()
         .map(|line| serde_json::from_str::<Value>(&line.unwrap()).unwrap());
