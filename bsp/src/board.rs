@@ -83,6 +83,12 @@ pub(crate) struct Connector {
     pub balls: Vec<String>,
     /// The number of the first, where the pins' numbers are known.
     pub first_pin: Option<u16>,
+    /// What is fitted to its pins is on, or pressed, when they are low.
+    #[serde(default)]
+    pub active_low: bool,
+    /// An output on it is only pulled low or let go.
+    #[serde(default)]
+    pub open_drain: bool,
     pub io_standard: Option<String>,
 }
 
@@ -92,6 +98,8 @@ pub(crate) struct PinMap {
     pub pull_up: Vec<String>,
     #[serde(default)]
     pub pull_down: Vec<String>,
+    #[serde(default)]
+    pub active_low: Vec<String>,
     #[serde(flatten)]
     pub ports: BTreeMap<String, Balls>,
 }

@@ -1,9 +1,10 @@
-//! Loads a bitstream with openFPGALoader.
+//! Loads or erases a bitstream with openFPGALoader.
 
 use std::io::Read;
 use std::path::Path;
 
 use crate::board::Board;
+use crate::family::refuse_known_damage;
 use crate::tools::{Tool, Toolbox, cause};
 use crate::{Error, Result, refuse};
 
@@ -14,24 +15,33 @@ pub enum Target {
     Flash,
 }
 
-/// `echo` gets the loader's output as it comes.
+/// Puts `bitstream` into `target`, or erases that if there is none. `echo` gets the loader's output
+/// as it comes.
 pub fn flash(
     tools: &Toolbox,
     board: &Board,
-    bitstream: &Path,
+    bitstream: Option<&Path>,
     target: Target,
-    reset: bool,
     echo: &dyn Fn(&[u8]),
 ) -> Result<()> {
     let Some(name) = &board.loader else {
         refuse!("openFPGALoader does not know this board: use the vendor's tool")
     };
+    bitstream.into_iter().try_for_each(refuse_known_damage)?;
     let mut command = tools.start(Tool::Loader)?;
-    command.args(["--board", name, if target == Target::Flash { "--write-flash" } else { "--write-sram" }]);
+    // Its `--reset` reloads the FPGA from the flash, so it must never follow a load into SRAM.
+    command.args(["--board", name]).args(match (bitstream, target) {
+        (Some(_), Target::Sram) => &["--write-sram"][..],
+        (Some(_), Target::Flash) => &["--write-flash", "--verify"],
+        (None, Target::Sram) => &["--reset"],
+        (None, Target::Flash) => &["--bulk-erase", "--reset"],
+    });
+    // An absolute path cannot be taken for a flag.
+    let bitstream =
+        bitstream.map(|path| std::path::absolute(path).unwrap_or_else(|_| Path::new(".").join(path)));
+    command.args(&bitstream);
     let run = move || {
         let (mut reader, writer) = std::io::pipe()?;
-        // An absolute path cannot be taken for a flag.
-        command.args(reset.then_some("--reset")).arg(std::path::absolute(bitstream)?);
         let mut child = command.stdout(writer.try_clone()?).stderr(writer).spawn()?;
         drop(command);
         let (mut output, mut chunk) = (Vec::new(), [0; 1024]);
@@ -44,8 +54,9 @@ pub fn flash(
     let (status, output) =
         run().map_err(|error| Error::Refused(format!("cannot run openFPGALoader: {error}")))?;
     // It can print FAIL and still exit with 0.
-    let output = output.replace(&*bitstream.to_string_lossy(), "the bitstream");
-    match output.lines().find(|line| line.contains("FAIL")) {
+    let output =
+        bitstream.iter().fold(output, |text, path| text.replace(&*path.to_string_lossy(), "the bitstream"));
+    match output.lines().find(|line| line.to_lowercase().contains("fail")) {
         None if status.success() => Ok(()),
         line => {
             Err(Error::Failed(format!("openFPGALoader failed: {}", line.unwrap_or(cause(&output)).trim())))

@@ -64,14 +64,14 @@ pub fn solve(tools: &Toolbox, folder: &Path, netlist: &Netlist, goal: Goal, seco
     let source = netlist.verilog("harness")?;
     let clocks = netlist.flat.ports.iter().filter(|port| port.ty.kind == Kind::Clock).count();
     let job = format!(
-        "[options]\nmode prove\ndepth {INDUCTION_DEPTH}\nmulticlock {}\nmake_model aig\nvcd off\n\n[engines]\nsmtbmc yices\n\n\
+        "[options]\nmode prove\ndepth {INDUCTION_DEPTH}\nmulticlock {}\nmake_model aig\nvcd off\ntimeout {seconds}\n\n[engines]\nsmtbmc z3\n\n\
          [script]\nread -formal harness.v formal.v\nprep -top formal\n\n[files]\nharness.v\nformal.v\n",
         if clocks > 1 { "on" } else { "off" },
     );
     write(&folder.join("harness.v"), &source.text)?;
     write(&folder.join("formal.v"), &wrapper(netlist, &source.ports, goal))?;
     write(&folder.join("job.sby"), &job)?;
-    tools.find(Tool::Yices)?;
+    tools.find(Tool::Z3)?;
     let mut arguments = vec!["-f".to_owned(), "job.sby".to_owned()];
     for (flag, tool) in [("--yosys", Tool::Yosys), ("--smtbmc", Tool::Smtbmc), ("--witness", Tool::Witness)] {
         // SymbiYosys puts these into shell commands as they are.
@@ -84,17 +84,22 @@ pub fn solve(tools: &Toolbox, folder: &Path, netlist: &Netlist, goal: Goal, seco
         tools.attempt(Tool::Sby, folder, &Vec::from_iter(arguments.iter().map(String::as_str)), "sby.log")?;
     match read(&folder.join("job/status")).unwrap_or_default().split(' ').next() {
         Some("PASS") => Ok(Verdict::Proved("induction")),
-        Some("FAIL" | "UNKNOWN") => reachability(tools, folder, seconds),
+        // The counterexample is known to be this short, so the search for it needs no time limit.
+        Some("FAIL") => match search(tools, folder, &format!("bmc3 -F {}", INDUCTION_DEPTH + 2))? {
+            refuted @ Verdict::Refuted(_) => Ok(refuted),
+            _ => Err(Error::Failed("SymbiYosys found a counterexample that ABC does not repeat".into())),
+        },
+        Some("UNKNOWN") => search(tools, folder, &format!("pdr -T {seconds}")),
+        Some("TIMEOUT") => Ok(Verdict::Bounded(0)),
         _ => Err(failure("SymbiYosys", &log, "sby.log")),
     }
 }
 
 /// YoWASP has no ABC of its own for SymbiYosys to call, so this runs the one inside Yosys, by
 /// giving its `abc` command one gate and a script that ignores it. Yosys then complains.
-fn reachability(tools: &Toolbox, folder: &Path, seconds: u32) -> Result<Verdict> {
-    let script = format!(
-        "read_aiger job/model/design_aiger.aig; fold; strash; pdr -T {seconds}; write_status verdict\n"
-    );
+fn search(tools: &Toolbox, folder: &Path, engine: &str) -> Result<Verdict> {
+    let script =
+        format!("read_aiger job/model/design_aiger.aig; fold; strash; {engine}; write_status verdict\n");
     write(&folder.join("pdr.abc"), &script)?;
     write(&folder.join("gate.v"), "module gate (input a, b, output y); assign y = a & b; endmodule\n")?;
     write(&folder.join("verdict"), "")?;

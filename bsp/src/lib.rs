@@ -6,6 +6,7 @@
 #![allow(missing_docs)]
 
 mod board;
+mod crossings;
 mod evr;
 mod family;
 mod flash;
@@ -13,10 +14,12 @@ mod formal;
 mod pads;
 mod project;
 mod tools;
+mod top;
 
 #[doc(hidden)]
 pub use {
     board::Board,
+    crossings::check_for,
     family::{Clock, Summary, gate_level},
     flash::{Target, flash},
     formal::{Goal, Trace, Verdict, solve},

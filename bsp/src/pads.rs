@@ -39,6 +39,10 @@ pub struct Pad {
     pub place: String,
     /// Whether the FPGA pulls it up or down.
     pub pull: Option<bool>,
+    /// Whether the ball has the opposite of the port's level.
+    pub is_inverted: bool,
+    /// An output that is never driven high.
+    pub(crate) only_sinks: bool,
     pub(crate) io_standard: String,
 }
 
@@ -92,11 +96,11 @@ pub(crate) fn place(
 ) -> Result<Vec<Pad>> {
     let map = board.pins.get(design).cloned().unwrap_or_default();
     let known = || signals.iter().chain(others).map(|signal| signal.name.as_str());
-    for name in map.ports.keys().chain(&map.pull_up).chain(&map.pull_down) {
+    for name in map.ports.keys().chain(&map.pull_up).chain(&map.pull_down).chain(&map.active_low) {
         if known().all(|known| known != name.trim()) {
             refuse!(
                 "the board places {name:?}, which is no port of {design}: {}",
-                suggestion(name, known().chain(["pull_up", "pull_down"]))
+                suggestion(name, known().chain(["pull_up", "pull_down", "active_low"]))
             );
         }
     }
@@ -159,7 +163,9 @@ pub(crate) fn place(
             Buffer::OpenDrain => "open drain",
         };
         let io_standard = connector.io_standard.as_ref().unwrap_or(&board.io_standard).clone();
-        pads.push(Pad { name, direction, ball, place, pull, io_standard });
+        let is_inverted = connector.active_low || is_in(&map.active_low);
+        let only_sinks = connector.open_drain && signal.buffer == Buffer::Output;
+        pads.push(Pad { name, direction, ball, place, pull, is_inverted, only_sinks, io_standard });
     }
     Ok(pads)
 }

@@ -3,17 +3,16 @@
 use std::path::Path;
 
 use luxgate_hdl::{DesignClock, OptionInfo};
-use luxgate_netlist::internal::{Kind, ports_of};
+use luxgate_netlist::internal::{Kind, Netlist, ports_of};
 use rust_hdl::prelude::Block;
 
 use crate::board::Board;
+use crate::crossings::Crossings;
 use crate::family::Summary;
-use crate::pads::{self, Buffer, Pad, Signal};
+use crate::pads::{self, Pad, Signal};
 use crate::tools::Toolbox;
+use crate::top::{CORE, Top};
 use crate::{Result, evr, refuse};
-
-/// The net of the top level that clocks the design.
-pub(crate) const CORE_CLOCK: &str = "core_clock";
 
 /// A design, built with the options that it is to have on the board.
 pub struct Subject<'a> {
@@ -38,18 +37,26 @@ pub struct Project {
     pub pads: Vec<Pad>,
     /// The rate of the design's first clock.
     pub(crate) hertz: u32,
+    pub(crate) crossings: Crossings,
+    /// The most words that one of its memories has.
+    pub(crate) deepest_memory: usize,
+    signals: Vec<Signal>,
 }
 
 impl Project {
     /// Each of `moves` is `PORT=BALL`.
     pub fn new(board: &Board, subject: &Subject, moves: &[String]) -> Result<Self> {
         let design = subject.name;
-        let verilog = luxgate_netlist::to_verilog(subject.circuit, &top_name(design))?;
-        let files = vec![(format!("{design}.v"), verilog)];
+        let netlist = Netlist::new(subject.circuit)?;
+        let source = netlist.verilog(&top_name(design))?;
+        let instance = if board.is_drop_in() { evr::INSTANCE } else { CORE };
         let mut project = Self {
             board: board.clone(),
             design: design.into(),
-            files,
+            crossings: Crossings::new(&netlist, &source, subject.clocks, instance)?,
+            deepest_memory: netlist.flat.memories.iter().map(|memory| memory.depth).max().unwrap_or(0),
+            files: vec![(format!("{design}.v"), source.text)],
+            signals: Vec::new(),
             pads: Vec::new(),
             hertz: subject.clocks[0].hertz,
         };
@@ -58,7 +65,7 @@ impl Project {
             Some(_) if !moves.is_empty() => {
                 refuse!("{design} is a sub-block on this board, and has no pins to move")
             }
-            Some(_) => project.files.extend(evr::files(subject)?),
+            Some(_) => project.files.extend(evr::files(subject, &project.crossings)?),
             None => {
                 let ports = ports_of(subject.circuit);
                 let signals = pads::signals(&ports);
@@ -67,12 +74,26 @@ impl Project {
                 project.pads = pads::place(board, design, &signals, &others, moves)?;
                 let clocks =
                     ports.iter().filter(|port| port.ty.kind == Kind::Clock).map(|port| port.path.as_str());
-                let top = project.top_level(&signals, clocks)?;
-                project.files.push(("top.v".into(), top));
+                let top = Top {
+                    design,
+                    module: &source.top,
+                    has_clock_pair: board.clock.iter().any(|clock| clock.negative_ball.is_some()),
+                    clocking: &board.family.clocking(board, project.hertz)?,
+                    clocks: clocks.collect(),
+                    signals: &signals,
+                    pads: &project.pads,
+                };
+                project.files.push(("top.v".into(), top.verilog()));
+                project.signals = signals;
                 project.files.extend(board.family.files(&project));
             }
         }
         Ok(project)
+    }
+
+    /// The names of the logs and the bitstream that a build may make.
+    pub fn products(&self) -> Vec<String> {
+        self.board.family.products(self)
     }
 
     /// Runs the open tools in `folder`, which must hold the files. `step` hears of each in turn.
@@ -80,51 +101,13 @@ impl Project {
         self.board.family.build(self, tools, folder, step)
     }
 
-    fn top_level<'a>(&self, signals: &[Signal], clocks: impl Iterator<Item = &'a str>) -> Result<String> {
-        let is_pair = self.board.clock.iter().any(|clock| clock.negative_ball.is_some());
-        let mut ports = vec!["input  wire board_clock".to_owned()];
-        ports.extend(is_pair.then(|| "input  wire board_clock_n".to_owned()));
-        let mut connections: Vec<_> = clocks.map(|clock| format!(".{clock}({CORE_CLOCK})")).collect();
-        let mut buffers = String::new();
-        for signal @ Signal { name, width, buffer } in signals {
-            let range = |width: usize| if width == 1 { String::new() } else { format!("[{}:0] ", width - 1) };
-            let (reads, enables) = match *buffer {
-                Buffer::Input | Buffer::Output => {
-                    let direction = if *buffer == Buffer::Input { "input " } else { "output" };
-                    ports.push(format!("{direction} wire {}{name}", range(*width)));
-                    connections.push(format!(".{name}({name})"));
-                    continue;
-                }
-                Buffer::Tristate { reads, enables } => (reads, enables),
-                Buffer::OpenDrain => (true, 0),
-            };
-            ports.push(format!("inout  wire {}{name}", range(*width)));
-            connections.extend(reads.then(|| format!(".{name}_in({name})")));
-            for (suffix, width) in
-                [("out", *width), ("oe", enables)].into_iter().filter(|&(_, width)| width > 0)
-            {
-                buffers += &format!("    wire {}{name}_{suffix};\n", range(width));
-                connections.push(format!(".{name}_{suffix}({name}_{suffix})"));
-            }
-            for pad in (0..*width).map(|index| signal.bit(index)) {
-                let part = |suffix: &str| pad.replacen(name, &format!("{name}_{suffix}"), 1);
-                buffers += &match enables {
-                    0 => format!("    assign {pad} = {} ? 1'bz : 1'b0;\n", part("out")),
-                    1 => format!("    assign {pad} = {name}_oe ? {} : 1'bz;\n", part("out")),
-                    _ => format!("    assign {pad} = {} ? {} : 1'bz;\n", part("oe"), part("out")),
-                };
-            }
-            buffers += "\n";
-        }
-        Ok(format!(
-            "// The top level of {design}: generated by Luxgate from a board file.\n\n\
-             module top (\n    {ports}\n);\n    (* keep *) wire {CORE_CLOCK};\n\n{clocking}\n{buffers}    \
-             {core} core (\n        {connections}\n    );\nendmodule\n",
-            design = self.design,
-            ports = ports.join(",\n    "),
-            clocking = self.board.family.clocking(&self.board, self.hertz)?,
-            core = top_name(&self.design),
-            connections = connections.join(",\n        "),
-        ))
+    /// Each asynchronous pin, and the first stage of a synchroniser that takes it.
+    pub(crate) fn synchronised_pins(&self) -> impl Iterator<Item = (String, &str)> {
+        self.crossings.inputs.iter().filter_map(|(input, stage)| {
+            let is_its_pin =
+                |signal: &&Signal| *input == signal.name || *input == format!("{}_in", signal.name);
+            let Signal { name, width, .. } = self.signals.iter().find(is_its_pin)?;
+            Some((if *width == 1 { name.clone() } else { format!("{name}[*]") }, stage.as_str()))
+        })
     }
 }

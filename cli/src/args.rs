@@ -9,7 +9,7 @@ use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use crate::commands::{
     bench, build, check, doctor, export, flash, list, mutate, prove, ring, serve, sim, waves,
 };
-use crate::designs::DESIGNS;
+use crate::designs::WithDesign;
 
 /// Simulates, verifies and exports gateware for things that make or measure light.
 #[derive(Parser)]
@@ -42,7 +42,7 @@ pub enum Command {
     Flash(flash::Args),
     /// Run a design as a virtual device for real host software
     #[command(after_help = "Example:\n  luxgate serve display --port panel.sock")]
-    Serve(serve::Args),
+    Serve(WithDesign<serve::Args>),
     /// Inspect, compare and decode waveforms from any simulator or logic analyser
     #[command(subcommand, after_help = "Example:\n  luxgate waves show run.vcd --to 20us")]
     Waves(waves::Command),
@@ -73,7 +73,9 @@ pub enum Command {
 }
 
 pub fn parse() -> Result<Command> {
-    let matches = Arguments::command().try_get_matches_from(design_first(std::env::args_os().collect()));
+    let grammar = Arguments::command();
+    let arguments = design_first(&grammar, std::env::args_os().collect());
+    let matches = grammar.try_get_matches_from(arguments);
     match matches.and_then(|matches| Arguments::from_arg_matches(&matches)) {
         Ok(arguments) => Ok(arguments.command),
         Err(error)
@@ -85,15 +87,29 @@ pub fn parse() -> Result<Command> {
     }
 }
 
-/// Each design is a subcommand of `sim`, since it has flags of its own. This lets them come first.
-fn design_first(mut arguments: Vec<OsString>) -> Vec<OsString> {
-    let is_design =
-        |argument: &OsString| DESIGNS.iter().any(|design| argument.eq_ignore_ascii_case(design.name()));
-    if arguments.get(1).is_some_and(|command| command == "sim")
-        && let Some(position) = arguments.iter().skip(2).position(is_design)
-    {
-        arguments[2..=2 + position].rotate_right(1);
-        arguments[2].make_ascii_lowercase();
+/// Each design is a subcommand of `sim` and of `serve`, since it has flags of its own. This lets
+/// them come before its name. A flag's value is never taken for that name.
+fn design_first(grammar: &clap::Command, mut arguments: Vec<OsString>) -> Vec<OsString> {
+    let command = arguments.get(1).and_then(|name| grammar.find_subcommand(name));
+    let Some(command) = command.filter(|command| command.is_allow_external_subcommands_set()) else {
+        return arguments;
+    };
+    let needs_value = |argument: &OsString| {
+        let long = argument.to_str().and_then(|text| text.strip_prefix("--"));
+        let mut flags = command.get_subcommands().flat_map(clap::Command::get_arguments);
+        let is_needed = |flag: &clap::Arg| flag.get_num_args().is_none_or(|count| count.min_values() > 0);
+        long.is_some()
+            && flags
+                .any(|flag| flag.get_long() == long && flag.get_action().takes_values() && is_needed(flag))
+    };
+    let mut position = 2;
+    while let Some(argument) = arguments.get(position) {
+        if command.get_subcommands().any(|design| argument.eq_ignore_ascii_case(design.get_name())) {
+            arguments[2..=position].rotate_right(1);
+            arguments[2].make_ascii_lowercase();
+            break;
+        }
+        position += if needs_value(argument) { 2 } else { 1 };
     }
     arguments
 }

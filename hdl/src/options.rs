@@ -111,8 +111,19 @@ impl<T: OptionValue> OptionValue for Option<T> {
 impl OptionValue for u32 {
     fn parse(text: &str, key: &str, range: &RangeInclusive<u32>) -> Option<Self> {
         let text = text.replace('_', "");
+        let in_radix = |digits, radix| Self::from_str_radix(digits, radix).ok().filter(|n| range.contains(n));
+        let bits = text.trim_matches('"');
         if let Some(digits) = text.strip_prefix("0x") {
-            return Self::from_str_radix(digits, 16).ok().filter(|value| range.contains(value));
+            return in_radix(digits, 16);
+        } else if let Some(digits) = text.strip_prefix("0b") {
+            return in_radix(digits, 2);
+        } else if is_address(key) && bits.bytes().all(|digit| matches!(digit, b'0' | b'1')) {
+            // VHDL writes an I2C address as seven bits. Fewer, after a zero, could be meant either way.
+            if bits.len() == 7 {
+                return in_radix(bits, 2);
+            } else if bits.starts_with('0') && bits.trim_start_matches('0').len() > 1 {
+                return None;
+            }
         }
         let unit = key.rsplit('_').next().unwrap_or(key);
         let (mut number, mut scale) = (text.strip_suffix(unit).unwrap_or(&text), 1.0);
@@ -128,19 +139,24 @@ impl OptionValue for u32 {
 
     fn show(&self, key: &str) -> String {
         match *self {
-            value if key.ends_with("_address") => format!("{value:#04x}"),
+            value if is_address(key) => format!("{value:#04x}"),
             value if key.ends_with("_hz") => shown_hertz(value.into()),
             value => value.to_string(),
         }
     }
 
     fn allowed(key: &str, range: &RangeInclusive<u32>) -> String {
-        format!("{} to {}", range.start().show(key), range.end().show(key))
+        let also = if is_address(key) { ", or seven binary digits" } else { "" };
+        format!("{} to {}{also}", range.start().show(key), range.end().show(key))
     }
 
     fn number(&self) -> Option<u32> {
         Some(*self)
     }
+}
+
+fn is_address(key: &str) -> bool {
+    key.ends_with("_address")
 }
 
 /// A rate in the largest unit that fits, to the nearest hertz.

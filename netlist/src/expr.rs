@@ -27,6 +27,8 @@ pub(crate) enum Node {
     /// The bits from an offset up; all of them exist.
     Slice(Expr, usize),
     SignExtend(Expr),
+    /// The second operand if the first is 1, else the third.
+    Mux(Expr, Expr, Expr),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -210,6 +212,40 @@ impl Expr {
         }
     }
 
+    /// `then` where the one bit of `select` is set, else `otherwise`.
+    pub fn mux(select: Self, then: Self, otherwise: Self) -> Self {
+        use Operator::{And, Or};
+        if select.value().is_some() {
+            return if select.is_zero() { otherwise } else { then };
+        } else if then.is(&otherwise) {
+            return then;
+        }
+        // A state of an enum keeps its name, even where it has one bit.
+        let level = |expr: &Self| {
+            matches!(*expr.node, Node::Constant(_, None) if expr.width == 1).then(|| expr.is_ones())
+        };
+        match (level(&then), level(&otherwise), &*then.node) {
+            (_, Some(false), _) => Self::binary(And, select, then),
+            (Some(true), ..) => Self::binary(Or, select, otherwise),
+            (Some(false), ..) => Self::binary(And, select.not(), otherwise),
+            (_, Some(true), _) => Self::binary(Or, select.not(), then),
+            (.., Node::Mux(inner, value, rest)) if rest.is(&otherwise) => {
+                Self::mux(Self::binary(And, select, inner.clone()), value.clone(), otherwise)
+            }
+            _ => Self::new(then.width, Node::Mux(select, then, otherwise)),
+        }
+    }
+
+    /// Whether it is a constant, a signal, or a run of a signal's bits.
+    pub fn is_atom(&self) -> bool {
+        self.value().is_some() || self.as_read().is_some()
+    }
+
+    /// Equality that can be told without a walk of both trees.
+    pub fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.node, &other.node) || self.is_atom() && self == other
+    }
+
     pub fn concat(parts: impl IntoIterator<Item = Self>) -> Self {
         let mut flat: Vec<Self> = Vec::new();
         for part in parts.into_iter().filter(|part| part.width > 0) {
@@ -290,6 +326,7 @@ impl Expr {
             Node::Constant(..) | Node::Signal(_) => vec![],
             Node::Not(a) | Node::Reduce(_, a) | Node::Slice(a, _) | Node::SignExtend(a) => vec![a],
             Node::Binary(_, a, b) => vec![a, b],
+            Node::Mux(select, a, b) => vec![select, a, b],
             Node::Concat(parts) => parts.iter().collect(),
         }
     }
@@ -301,6 +338,7 @@ impl Expr {
             Node::Not(a) => change(a).not(),
             Node::Reduce(reduction, a) => change(a).reduce(*reduction),
             Node::Binary(operator, a, b) => Self::binary(*operator, change(a), change(b)),
+            Node::Mux(select, a, b) => Self::mux(change(select), change(a), change(b)),
             Node::Concat(parts) => Self::concat(parts.iter().map(change)),
             Node::Slice(a, offset) => change(a).slice(*offset, self.width),
             Node::SignExtend(a) => change(a).resize_signed(self.width),

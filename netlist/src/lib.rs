@@ -64,7 +64,7 @@ pub mod internal {
     pub use crate::check::{Crossing, Passage};
     pub use crate::error::shown_path;
     pub use crate::flat::{
-        Binary, Edge, Flat, Graph, Memory, Net, Op, Register, Scope, Word, Write, low_bits,
+        Binary, Edge, Flat, Graph, Memory, Net, Op, Register, Scope, Synchronizer, Word, Write, low_bits,
     };
     pub use crate::ir::Direction;
     pub use crate::mutate::{Mutant, Mutation};

@@ -171,6 +171,9 @@ fn text(module: &Module, expr: &Expr, is_operand: bool) -> String {
         }
         Node::Slice(inner, offset) if expr.width == 1 => format!("{}[{offset}]", operand(inner)),
         Node::Slice(inner, offset) => format!("{}[{}:{offset}]", operand(inner), offset + expr.width - 1),
+        Node::Mux(select, a, b) => {
+            format!("if {} {{ {} }} else {{ {} }}", text(module, select, false), operand(a), operand(b))
+        }
         Node::SignExtend(inner) => format!("signed({})", text(module, inner, false)),
     }
 }

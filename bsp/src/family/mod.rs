@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 pub use gowin::gate_level;
+pub(crate) use gowin::refuse_known_damage;
 use serde::{Deserialize, Serialize};
 
 use crate::board::Board;
@@ -86,6 +87,18 @@ impl Family {
         files.into_iter().map(|(name, text)| (name.to_owned(), text)).collect()
     }
 
+    fn places(self, project: &Project) -> bool {
+        self == Self::Gw5a && !project.board.is_drop_in()
+    }
+
+    pub fn products(self, project: &Project) -> Vec<String> {
+        let placed = ["place-and-route.log".into(), "packing.log".into(), format!("{}.fs", project.design)];
+        ["synthesis.log".into()]
+            .into_iter()
+            .chain(placed.into_iter().filter(|_| self.places(project)))
+            .collect()
+    }
+
     pub fn build(
         self,
         project: &Project,
@@ -93,7 +106,7 @@ impl Family {
         folder: &Path,
         step: &dyn Fn(&str),
     ) -> Result<Summary> {
-        if self == Self::Gw5a && !project.board.is_drop_in() {
+        if self.places(project) {
             gowin::build(project, tools, folder, step)
         } else {
             xilinx::synthesise(project, tools, folder, step)

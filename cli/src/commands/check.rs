@@ -1,13 +1,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::Result;
-use luxgate_netlist::Check;
-use luxgate_netlist::internal::{Crossing, Direction, Kind, Netlist, Passage, ports_of};
+use luxgate_netlist::internal::{Crossing, Netlist, Passage, ports_of};
 use serde_json::json;
 
 use crate::CheckFailed;
 use crate::console::{say, say_json, table};
-use crate::designs::{Built, Chosen};
+use crate::designs::Chosen;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -18,22 +17,11 @@ pub struct Args {
     json: bool,
 }
 
-/// Every input that belongs to no clock is asynchronous.
-fn check_of(built: &Built) -> Check {
-    let ports = ports_of(&*built.circuit);
-    let inputs = ports.iter().filter(|port| port.direction != Direction::Out && port.ty.kind != Kind::Clock);
-    inputs.fold(Check::default(), |check, port| {
-        match built.clocks.iter().find(|clock| clock.inputs.contains(&port.path.as_str())) {
-            Some(clock) => check.synchronous(&port.path, clock.port),
-            None => check.asynchronous(&port.path),
-        }
-    })
-}
-
 pub fn run(args: &Args) -> Result<()> {
-    let (mut findings, mut crossings) = (BTreeMap::new(), BTreeSet::new());
+    let mut findings = BTreeMap::new();
+    let mut crossings = Vec::new();
     for built in args.chosen.design.builds(&args.chosen.settings)? {
-        let check = check_of(&built);
+        let check = luxgate_bsp::check_for(&ports_of(&*built.circuit), &built.clocks);
         findings.extend(
             check.run(&*built.circuit)?.into_iter().map(|finding| (finding.message.clone(), finding)),
         );
@@ -46,7 +34,7 @@ pub fn run(args: &Args) -> Result<()> {
         Passage::Handshake => Some("handshake"),
         _ => None,
     };
-    let safe: Vec<_> = crossings
+    let safe: BTreeSet<_> = crossings
         .iter()
         .filter_map(|c| Some([c.from.clone(), c.to.clone(), c.to_clock.clone(), by(c)?.into()]))
         .collect();

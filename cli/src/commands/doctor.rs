@@ -24,9 +24,9 @@ struct Row {
 pub fn run(args: &Args) -> Result<()> {
     let tools = super::toolbox();
     let spinner = console::progress("looking for tools", None);
-    if args.install {
-        tools.install(&|step| spinner.set_message(step.to_owned()))?;
-    }
+    // What could be installed is shown even if the rest could not.
+    let installed =
+        if args.install { tools.install(&|step| spinner.set_message(step.to_owned())) } else { Ok(()) };
     let state = luxgate_sim::verilator_version().map(str::to_owned).map_err(|error| error.to_string());
     let mut rows = vec![Row { tool: "verilator", purpose: "--engine verilator, bench", state }];
     rows.extend(Tool::ALL.map(|tool| {
@@ -34,19 +34,17 @@ pub fn run(args: &Args) -> Result<()> {
             Some(version) => format!("{version} at {}", found.path.display()),
             None => found.path.display().to_string(),
         });
-        Row {
-            tool: tool.name(),
-            purpose: tool.purpose(),
-            state: found.map_err(|_| "run `luxgate doctor --install`".into()),
-        }
+        Row { tool: tool.name(), purpose: tool.purpose(), state: found.map_err(|_| tool.cure().into()) }
     }));
     drop(spinner);
     if args.json {
         let object = |row: &Row| json!({ "tool": row.tool, "for": row.purpose, "found": row.state.as_ref().ok(), "cure": row.state.as_ref().err() });
-        return say_json(&rows.iter().map(object).collect());
+        say_json(&rows.iter().map(object).collect())?;
+        return Ok(installed?);
     }
     let cells = |row: Row| {
         [row.tool.into(), row.purpose.into(), row.state.unwrap_or_else(|cure| format!("missing: {cure}"))]
     };
-    say(table([["Tool", "For", "Found"].map(String::from)].into_iter().chain(rows.into_iter().map(cells))))
+    say(table([["Tool", "For", "Found"].map(String::from)].into_iter().chain(rows.into_iter().map(cells))))?;
+    Ok(installed?)
 }

@@ -21,9 +21,11 @@ pub struct Args {
     /// The folder to write into
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
+    #[command(flatten)]
+    force: files::Force,
 }
 
-pub fn run(Args { chosen, board, pin, out }: &Args) -> Result<()> {
+pub fn run(Args { chosen, board, pin, out, force }: &Args) -> Result<()> {
     let files = match board {
         Some(board) => project(chosen, board, pin)?.files,
         None => {
@@ -32,6 +34,7 @@ pub fn run(Args { chosen, board, pin, out }: &Args) -> Result<()> {
             [(format!("{name}.v"), verilog)].into_iter().chain(built.companions).collect()
         }
     };
+    force.check(out, files.iter().map(|(name, _)| name.as_str()))?;
     files::write_folder(out, &files)?.iter().try_for_each(|path| say(path.display()))
 }
 

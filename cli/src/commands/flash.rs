@@ -10,26 +10,33 @@ use crate::files::board;
 #[derive(clap::Args)]
 pub struct Args {
     /// The file that `luxgate build` made
-    bitstream: PathBuf,
+    #[arg(required_unless_present_any = ["erase", "reset"])]
+    bitstream: Option<PathBuf>,
     /// A built-in board, or a board file
     #[arg(long, default_value = "tang-primer-25k")]
     board: PathBuf,
-    /// Write the board's flash, which outlasts the power, in place of the FPGA's SRAM
+    /// Use the board's flash, which outlasts the power, in place of the FPGA's SRAM
     #[arg(long)]
     flash: bool,
-    /// Reset the FPGA afterwards
+    /// Erase the SRAM, or with --flash the flash
+    #[arg(long, conflicts_with = "bitstream")]
+    erase: bool,
+    /// Start the FPGA afresh. A load does that by itself; with no file, it starts from its flash
     #[arg(long)]
     reset: bool,
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let name = args.bitstream.display();
-    let file = std::fs::metadata(&args.bitstream).with_context(|| format!("cannot read {name}"))?;
-    ensure!(
-        file.is_file() && file.len() > 0,
-        "{name} is no bitstream: give the .fs file that `luxgate build` made"
-    );
-    let (target, place) = if args.flash { (Target::Flash, "flash") } else { (Target::Sram, "SRAM") };
+    if let Some(path) = &args.bitstream {
+        let name = path.display();
+        let file = std::fs::metadata(path).with_context(|| format!("cannot read {name}"))?;
+        ensure!(
+            file.is_file() && file.len() > 0,
+            "{name} is no bitstream: give the .fs file that `luxgate build` made"
+        );
+    }
+    let touches_flash = args.flash && (args.erase || args.bitstream.is_some());
+    let target = if touches_flash { Target::Flash } else { Target::Sram };
     let echo = |output: &[u8]| {
         if std::io::stderr().is_terminal() {
             std::io::stderr().write_all(output).ok();
@@ -38,10 +45,16 @@ pub fn run(args: &Args) -> Result<()> {
     luxgate_bsp::flash(
         &super::toolbox(),
         &board::read(&args.board)?,
-        &args.bitstream,
+        args.bitstream.as_deref(),
         target,
-        args.reset,
         &echo,
     )?;
-    say(format_args!("loaded {name} into {place}"))
+    say(match (&args.bitstream, target) {
+        (Some(path), Target::Sram) => format!("loaded {} into SRAM", path.display()),
+        (Some(path), Target::Flash) => format!("loaded {} into flash, and verified it", path.display()),
+        (None, Target::Sram) => {
+            "erased the SRAM; the FPGA now starts from its flash, if that holds a design".into()
+        }
+        (None, Target::Flash) => "erased the flash".into(),
+    })
 }

@@ -50,6 +50,13 @@ pub fn run(args: &Args) -> Result<()> {
     mutants.shuffle(&mut Setup::default().with_seed(args.seed).rng());
     let mutants: Vec<_> =
         mutants.into_iter().take(args.count as usize).skip(index - 1).step_by(shards).collect();
+    if mutants.is_empty() {
+        let drawn = possible.min(args.count as usize);
+        return Err(CheckFailed(format!(
+            "there are no mutants in share {index} of {shards} of the {drawn} drawn, so nothing was checked"
+        ))
+        .into());
+    }
 
     // A scenario that panics has caught its mutant.
     let usual_hook = panic::take_hook();
@@ -66,7 +73,7 @@ pub fn run(args: &Args) -> Result<()> {
     survivors.sort_by_key(|mutant| (&mutant.mutation.circuit, &mutant.statement));
 
     let caught = mutants.len() - survivors.len();
-    let percent = 100.0 * caught as f64 / mutants.len().max(1) as f64;
+    let percent = 100.0 * caught as f64 / mutants.len() as f64;
     if args.json {
         let describe = |m: &&Mutant| json!({ "circuit": m.mutation.circuit, "statement": m.statement, "changed": m.changed });
         let (design, survivors) = (args.chosen.design.name(), Vec::from_iter(survivors.iter().map(describe)));

@@ -1,7 +1,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
-use luxgate_bsp::{Goal, Toolbox, Verdict, solve};
+use luxgate_bsp::{Goal, Tool, Toolbox, Verdict, solve};
 use luxgate_netlist::internal::{Mutation, Netlist};
 use luxgate_sim::{Setup, Trace};
 use luxgate_testbench::properties::{Monitor, Property};
@@ -27,7 +27,9 @@ pub struct Args {
     /// The folder for the waveform of each failure
     #[arg(long, value_name = "DIR", default_value = ".")]
     out: PathBuf,
-    /// After so long on one property, settle for a bounded result
+    #[command(flatten)]
+    force: files::Force,
+    /// After so long on one property, give up: the result is then bounded, and no pass
     #[arg(long, value_name = "SECONDS", default_value_t = 300, value_parser = clap::value_parser!(u32).range(1..1_000_000))]
     timeout: u32,
     /// Print JSON
@@ -45,6 +47,8 @@ enum Outcome {
     },
     /// It holds, but this cover was not reached, so it may hold only because nothing happens.
     Empty(String),
+    /// A tool failed.
+    Unfinished(anyhow::Error),
 }
 
 pub fn run(args: &Args) -> Result<()> {
@@ -56,21 +60,20 @@ pub fn run(args: &Args) -> Result<()> {
     );
     let mut properties = args.chosen.design.properties();
     let names = properties.iter().map(|property| property.name).collect::<Vec<_>>().join(", ");
-    if properties.is_empty() && args.only.is_none() {
-        return if args.json {
-            say_json(&json!([]))
-        } else {
-            say(format_args!("{name} has no properties of its own"))
-        };
-    }
+    ensure!(!properties.is_empty(), "{name} has no properties, so there is nothing to prove");
     properties
         .retain(|property| args.only.as_ref().is_none_or(|only| only.eq_ignore_ascii_case(property.name)));
     ensure!(!properties.is_empty(), "{name} has no such property: there are {names}");
 
     let tools = super::toolbox();
-    let outcomes =
-        in_parallel("proving", &properties, |property| prove(property, &tools, args).context(property.name));
-    let outcomes: Vec<_> = properties.iter().zip(outcomes.into_iter().collect::<Result<Vec<_>>>()?).collect();
+    [Tool::Yosys, Tool::Sby, Tool::Z3].into_iter().try_for_each(|tool| tools.find(tool).map(drop))?;
+    let waveforms: Vec<_> = properties.iter().map(waveform_name).collect();
+    args.force.check(&args.out, waveforms.iter().map(String::as_str))?;
+    // One property's error must not hide another's counterexample.
+    let outcomes = in_parallel("proving", &properties, |property| {
+        prove(property, &tools, args).unwrap_or_else(Outcome::Unfinished)
+    });
+    let outcomes: Vec<_> = properties.iter().zip(outcomes).collect();
     if args.json {
         let object = |(property, outcome): &(&Property, Outcome)| {
             let mut object = match outcome {
@@ -80,6 +83,7 @@ pub fn run(args: &Args) -> Result<()> {
                     json!({ "result": "failed", "assertion": assertion, "depth": steps, "vcd": vcd.to_string_lossy() })
                 }
                 Outcome::Empty(cover) => json!({ "result": "empty", "cover": cover }),
+                Outcome::Unfinished(error) => json!({ "result": "error", "error": format!("{error:#}") }),
             };
             (object["property"], object["claim"]) = (json!(property.name), json!(property.claim));
             object
@@ -89,23 +93,26 @@ pub fn run(args: &Args) -> Result<()> {
         for (property, outcome) in &outcomes {
             let result = match outcome {
                 Outcome::Proved(method) => format!("proved for all time, by {method}; cover reached"),
-                Outcome::Bounded(depth) => format!("proved to a depth of {depth} steps only; cover reached"),
+                Outcome::Bounded(depth) => {
+                    format!("NOT PROVED: the time ran out, with no fault in the first {depth} steps")
+                }
                 Outcome::Failed { assertion, steps, vcd } => {
                     format!("FAILED: `{assertion}` is low after {steps} steps; see {}", vcd.display())
                 }
                 Outcome::Empty(cover) => format!("FAILED: it holds, but `{cover}` was never reached"),
+                Outcome::Unfinished(error) => format!("NOT PROVED: {error:#}"),
             };
             say(format_args!("{}: {}\n  {result}", property.name, property.claim))?;
         }
     }
-    match outcomes
-        .iter()
-        .filter(|(_, outcome)| matches!(outcome, Outcome::Failed { .. } | Outcome::Empty(_)))
-        .count()
-    {
+    match outcomes.iter().filter(|(_, outcome)| !matches!(outcome, Outcome::Proved(_))).count() {
         0 => Ok(()),
-        count => Err(CheckFailed(format!("{count} of {} properties failed", outcomes.len())).into()),
+        count => Err(CheckFailed(format!("{count} of {} properties are not proved", outcomes.len())).into()),
     }
+}
+
+fn waveform_name(property: &Property) -> String {
+    format!("{}.vcd", property.name)
 }
 
 fn planted_bug(property: &Property) -> Result<Mutation> {
@@ -133,11 +140,10 @@ fn prove(property: &Property, tools: &Toolbox, args: &Args) -> Result<Outcome> {
     };
     // A simulation reaches deep states far sooner than a solver, which gets only what is left.
     let explored = Monitor::explore(property, &setup)?;
-    if let Some(assertion) = explored.broken {
-        return Err(CheckFailed(format!(
-            "`{assertion}` fails in simulation, where the solver found no fault"
-        ))
-        .into());
+    if let Some((_, steps)) = explored.broken {
+        return draw(property, setup, &steps, &args.out);
+    } else if let Outcome::Bounded(_) = outcome {
+        return Ok(outcome);
     }
     for cover in explored.unreached {
         if !matches!(
@@ -153,11 +159,11 @@ fn prove(property: &Property, tools: &Toolbox, args: &Args) -> Result<Outcome> {
 /// Plays a counterexample on the jit, which gives a waveform with the Rust names and states.
 fn draw(property: &Property, setup: Setup, steps: &luxgate_bsp::Trace, out: &Path) -> Result<Outcome> {
     files::write_folder(out, &[])?;
-    let vcd = out.join(format!("{}.vcd", property.name));
+    let vcd = out.join(waveform_name(property));
     let file = Staged::new(&vcd)?;
     let setup = setup.with_trace(Trace::new(file.path()).named(property.name).including("*"));
     let Some(assertion) = Monitor::new(property, &setup)?.replay(steps)? else {
-        bail!(CheckFailed("the solver found a counterexample that the jit does not repeat".into()));
+        bail!(CheckFailed("a counterexample was found that the jit does not repeat".into()));
     };
     Staged::commit_all(vec![file])?;
     Ok(Outcome::Failed { assertion, steps: steps.len(), vcd })

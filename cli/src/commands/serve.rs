@@ -5,13 +5,17 @@ use image::RgbImage;
 use luxgate_sim::{Engine, Setup};
 
 use crate::console::say;
-use crate::designs::Chosen;
+use crate::designs::{Entry, SharedFlags, WithDesign};
+use crate::files::settings::Settings;
 use crate::{cleanup, drawing, files};
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Clone)]
+#[group(skip)]
 pub struct Args {
+    #[arg(skip)]
+    design: &'static str,
     #[command(flatten)]
-    chosen: Chosen,
+    pub settings: Settings,
     /// Where to put the serial port or the socket. Nothing may be there yet
     #[arg(long, value_name = "PATH")]
     pub port: PathBuf,
@@ -30,11 +34,7 @@ impl Args {
 
     /// Says that clients may now connect.
     pub fn announce(&self) -> Result<()> {
-        say(format_args!(
-            "serving {} at {}; stop it with Ctrl-C",
-            self.chosen.design.name(),
-            self.port.display()
-        ))
+        say(format_args!("serving {} at {}; stop it with Ctrl-C", self.design, self.port.display()))
     }
 
     /// Replaces the `--png` file, if there is one.
@@ -43,7 +43,15 @@ impl Args {
     }
 }
 
-pub fn run(args: &Args) -> Result<()> {
+impl SharedFlags for Args {
+    fn own_flags(design: &dyn Entry) -> clap::Command {
+        design
+            .serve_command()
+            .after_help(format!("Example:\n  luxgate serve {} --port device", design.name()))
+    }
+}
+
+pub fn run(WithDesign { design, common, matches }: &WithDesign<Args>) -> Result<()> {
     cleanup::exit_with_success_on_signal();
-    args.chosen.design.run_server(&args.chosen.settings, args)
+    design.run_server(matches, &Args { design: design.name(), ..common.clone() })
 }

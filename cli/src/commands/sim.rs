@@ -1,22 +1,20 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use clap::error::ErrorKind;
-use clap::{ArgMatches, FromArgMatches};
 use image::RgbImage;
 use luxgate_sim::{Engine, Setup, Time, Trace};
 use luxgate_waves::writer::LAYOUT_MARK;
 use serde_json::{Map, Value, json};
 
 use crate::console::{self, say, say_json, table};
-use crate::designs::{self, DESIGNS, Entry};
+use crate::designs::{Entry, SharedFlags, WithDesign};
 use crate::drawing;
 use crate::files::Staged;
 use crate::files::settings::Settings;
 
 /// The flags of every design.
 #[derive(clap::Args)]
-struct Common {
+pub struct Common {
     #[command(flatten)]
     settings: Settings,
     /// The engine; several, with commas between, run in lockstep
@@ -48,40 +46,13 @@ struct Common {
     json: bool,
 }
 
-/// A design as a subcommand, with the common flags and its own.
-pub struct Args {
-    design: &'static dyn Entry,
-    common: Common,
-    matches: ArgMatches,
-}
-
-impl clap::Args for Args {
-    fn augment_args(command: clap::Command) -> clap::Command {
-        let design = |design: &&dyn Entry| Common::augment_args(design.sim_command()).about(design.summary());
-        let command = command.subcommands(DESIGNS.iter().map(design)).arg_required_else_help(true);
-        command
-            .subcommand_value_name("DESIGN")
-            .subcommand_help_heading("Designs")
-            .allow_external_subcommands(true)
-    }
-
-    fn augment_args_for_update(command: clap::Command) -> clap::Command {
-        Self::augment_args(command)
+impl SharedFlags for Common {
+    fn own_flags(design: &dyn Entry) -> clap::Command {
+        design.sim_command()
     }
 }
 
-impl FromArgMatches for Args {
-    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        let (name, matches) = matches.subcommand().unwrap_or(("", matches));
-        let unknown = || clap::Error::raw(ErrorKind::InvalidValue, designs::unknown(name));
-        let design = designs::named(name).ok_or_else(unknown)?;
-        Ok(Self { design, common: Common::from_arg_matches(matches)?, matches: matches.clone() })
-    }
-
-    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
-        Self::from_arg_matches(matches).map(|args| *self = args)
-    }
-}
+pub type Args = WithDesign<Common>;
 
 /// What a design's simulation found.
 pub struct Report {
@@ -122,7 +93,7 @@ impl Report {
     }
 }
 
-pub fn run(Args { design, common, matches }: &Args) -> Result<()> {
+pub fn run(WithDesign { design, common, matches }: &Args) -> Result<()> {
     for (path, ending) in [(&common.png, "png"), (&common.gif, "gif"), (&common.vcd, "vcd")] {
         refuse_other_format(path.as_deref(), ending)?;
     }
@@ -133,6 +104,7 @@ pub fn run(Args { design, common, matches }: &Args) -> Result<()> {
     if let Some(path) = &common.vcd {
         setup = setup.with_trace(trace(path, design.name(), common, &mut files)?);
     }
+    Staged::refuse_clashes(files.iter().chain(&png).chain(&gif))?;
     let spinner = console::progress("simulating", None);
     let result = design.run_sim(&common.settings, matches, &setup);
     drop(spinner);

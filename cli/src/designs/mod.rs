@@ -11,6 +11,7 @@ use std::sync::LazyLock;
 
 use anyhow::{Result, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::error::ErrorKind;
 use clap::{ArgMatches, Args, FromArgMatches};
 use luxgate_hdl::{Design, DesignClock, OptionInfo, Options};
 use luxgate_sim::Setup;
@@ -35,12 +36,14 @@ trait Product: Sync {
     type Rig: Rig;
     /// Its arguments to `sim`, whose `after_help` gives an example.
     type SimArgs: Args;
+    /// Its arguments to `serve`.
+    type ServeArgs: Args;
 
     /// Runs it, and calls `Bench::finish`.
     fn simulate(config: &Config<Self>, args: Self::SimArgs, setup: &Setup) -> Result<Report>;
 
     /// Runs it as a virtual device until a signal ends the program.
-    fn serve(_config: &Config<Self>, _args: &serve::Args) -> Result<()> {
+    fn serve(_config: &Config<Self>, _own: Self::ServeArgs, _args: &serve::Args) -> Result<()> {
         bail!("`{}` has no port that host software opens, so try `luxgate sim`", Circuit::<Self>::NAME)
     }
 
@@ -59,6 +62,9 @@ trait Product: Sync {
         Ok(Vec::new())
     }
 }
+
+#[derive(Args)]
+pub struct NoArgs {}
 
 /// A design built with some options.
 pub struct Built {
@@ -85,7 +91,8 @@ pub trait Entry: Sync {
     fn builds(&self, settings: &Settings) -> Result<Vec<Built>>;
     fn sim_command(&self) -> clap::Command;
     fn run_sim(&self, settings: &Settings, matches: &ArgMatches, setup: &Setup) -> Result<Report>;
-    fn run_server(&self, settings: &Settings, args: &serve::Args) -> Result<()>;
+    fn serve_command(&self) -> clap::Command;
+    fn run_server(&self, matches: &ArgMatches, args: &serve::Args) -> Result<()>;
     fn measure(&self, settings: &Settings) -> Result<Figures>;
     fn scenarios(&self) -> Vec<Scenario>;
     fn properties(&self) -> Vec<Property>;
@@ -130,8 +137,12 @@ impl<P: Product> Entry for P {
         P::simulate(&settings.config::<Circuit<P>>()?, P::SimArgs::from_arg_matches(matches)?, setup)
     }
 
-    fn run_server(&self, settings: &Settings, args: &serve::Args) -> Result<()> {
-        P::serve(&settings.config::<Circuit<P>>()?, args)
+    fn serve_command(&self) -> clap::Command {
+        P::ServeArgs::augment_args(clap::Command::new(self.name()))
+    }
+
+    fn run_server(&self, matches: &ArgMatches, args: &serve::Args) -> Result<()> {
+        P::serve(&args.settings.config::<Circuit<P>>()?, P::ServeArgs::from_arg_matches(matches)?, args)
     }
 
     fn measure(&self, settings: &Settings) -> Result<Figures> {
@@ -172,4 +183,43 @@ pub struct Chosen {
     pub design: &'static dyn Entry,
     #[command(flatten)]
     pub settings: Settings,
+}
+
+/// The flags that a command has for every design, beside each design's own.
+pub trait SharedFlags: Args {
+    fn own_flags(design: &dyn Entry) -> clap::Command;
+}
+
+/// A design as a subcommand, since it has flags of its own.
+pub struct WithDesign<C> {
+    pub design: &'static dyn Entry,
+    pub common: C,
+    pub matches: ArgMatches,
+}
+
+impl<C: SharedFlags> Args for WithDesign<C> {
+    fn augment_args(command: clap::Command) -> clap::Command {
+        let design = |design: &&dyn Entry| C::augment_args(C::own_flags(*design)).about(design.summary());
+        let command = command.subcommands(DESIGNS.iter().map(design)).arg_required_else_help(true);
+        command
+            .subcommand_value_name("DESIGN")
+            .subcommand_help_heading("Designs")
+            .allow_external_subcommands(true)
+    }
+
+    fn augment_args_for_update(command: clap::Command) -> clap::Command {
+        Self::augment_args(command)
+    }
+}
+
+impl<C: SharedFlags> FromArgMatches for WithDesign<C> {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let (name, matches) = matches.subcommand().unwrap_or(("", matches));
+        let design = named(name).ok_or_else(|| clap::Error::raw(ErrorKind::InvalidValue, unknown(name)))?;
+        Ok(Self { design, common: C::from_arg_matches(matches)?, matches: matches.clone() })
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|args| *self = args)
+    }
 }

@@ -43,6 +43,11 @@ fn every_property_holds_in_random_simulation() {
             "{} lacks an assertion or a cover",
             property.name
         );
-        assert_eq!(Monitor::explore(&property, &setup).unwrap().broken, None, "in {}", property.name);
+        assert_eq!(
+            Monitor::explore(&property, &setup).unwrap().broken.map(|(name, _)| name),
+            None,
+            "in {}",
+            property.name
+        );
     }
 }

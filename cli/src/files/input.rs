@@ -9,6 +9,8 @@ use serde::de::DeserializeOwned;
 
 /// The limit for every file that is read whole.
 const MOST_BYTES: u64 = 64 << 20;
+/// A TOML file can take fifty times its size to parse.
+const MAX_TOML_BYTES: usize = 8 << 20;
 
 /// The files that this command reads, so that it never writes over one.
 static INPUTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -63,7 +65,11 @@ pub fn check_format(path: &Path, format: &impl std::fmt::Display, known: u32) ->
 
 /// No key or value of ours depends on its case, and TOML itself would refuse `True`.
 pub fn read_toml<T: DeserializeOwned>(path: &Path) -> Result<T> {
-    let text = read_text(path)?.to_lowercase();
+    let text = read_text(path)?;
+    if text.len() > MAX_TOML_BYTES {
+        bail!("{} is larger than the limit of {} MiB for a TOML file", path.display(), MAX_TOML_BYTES >> 20);
+    }
+    let text = text.to_lowercase();
     toml::from_str(&text).map_err(|error| {
         let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
         anyhow!("in {}, at line {}: {}", path.display(), before.matches('\n').count() + 1, error.message())
@@ -78,8 +84,9 @@ fn decode(bytes: &[u8]) -> String {
         _ if str::from_utf8(bytes).is_ok() => UTF_8,
         _ => WINDOWS_1252,
     };
-    let text = unmarked.decode(bytes).0.replace("\r\r\n", "\n").replace("\r\n", "\n");
-    let plain = |character| match character {
+    let text = unmarked.decode(bytes).0;
+    let plain = |(at, character): (usize, char)| match character {
+        '\r' if text[at..].starts_with("\r\n") || text[at..].starts_with("\r\r\n") => None,
         '\r' | '\u{85}' | '\u{2028}' => Some('\n'),
         '\u{a0}' | '\u{2007}' | '\u{2009}' | '\u{202f}' => Some(' '),
         '“' | '”' => Some('"'),
@@ -88,7 +95,9 @@ fn decode(bytes: &[u8]) -> String {
         '\u{feff}' | '\u{200b}' | '\u{1a}' => None,
         other => Some(other),
     };
-    text.chars().filter_map(plain).collect()
+    let mut cleaned = String::with_capacity(text.len());
+    cleaned.extend(text.char_indices().filter_map(plain));
+    cleaned
 }
 
 #[cfg(test)]

@@ -1,57 +1,107 @@
-use std::fs;
-use std::os::unix::fs::PermissionsExt;
+//! Writes files whole or not at all, and never in place of something that is not a plain file.
+
+use std::collections::BTreeSet;
+use std::fs::{self, File, Metadata, Permissions};
+use std::io::{self, ErrorKind};
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
+use nix::unistd::{AccessFlags, access};
 
 use super::input::is_input;
 use crate::cleanup::Temporary;
 use crate::console;
 
 const STANDARD_OUTPUT: &str = "/dev/stdout";
+/// As many as Linux follows.
+const MAX_LINKS: usize = 40;
 
 /// A file that is written under another name, and takes its own only when it is whole.
 pub struct Staged {
+    /// As the user wrote it.
+    name: PathBuf,
+    /// The same with no links in it, so that each file has only one.
     destination: PathBuf,
     /// `None` for a device or a pipe, which is written directly.
     temporary: Option<Temporary>,
 }
 
+/// The folder that lists this process's open files.
+fn descriptors() -> PathBuf {
+    format!("/proc/{}/fd", std::process::id()).into()
+}
+
+/// Follows links, even one whose target does not exist yet, so that each stays a link.
+fn resolve(path: &Path) -> Result<PathBuf> {
+    let mut resolved = path.to_owned();
+    for _ in 0..MAX_LINKS {
+        let folder = resolved.parent().filter(|folder| *folder != "").unwrap_or(".".as_ref());
+        let Some(folder) = folder.canonicalize().ok().filter(|folder| folder.is_dir()) else {
+            bail!("there is no folder {}", folder.display());
+        };
+        resolved = folder.join(resolved.file_name().unwrap_or_default());
+        match fs::read_link(&resolved) {
+            Ok(target) if folder != descriptors() => resolved = folder.join(target),
+            _ => return Ok(resolved),
+        }
+    }
+    bail!("its links go round in a circle")
+}
+
+/// An empty file in `folder`, with the owner and mode of the one that it is to replace.
+fn create_in(folder: &Path, replaced: Option<&Metadata>) -> io::Result<PathBuf> {
+    let mut builder = tempfile::Builder::new();
+    let file = builder.prefix(".luxgate-").permissions(Permissions::from_mode(0o666)).tempfile_in(folder)?;
+    if let Some(replaced) = replaced {
+        // Only root may give a file away, but any member may keep its group.
+        for (user, group) in [(Some(replaced.uid()), None), (None, Some(replaced.gid()))] {
+            std::os::unix::fs::fchown(file.as_file(), user, group).ok();
+        }
+        file.as_file().set_permissions(replaced.permissions())?;
+    }
+    Ok(file.keep()?.1)
+}
+
 impl Staged {
     /// Fails at once if the file could not be written later.
-    pub fn new(path: &Path) -> Result<Self> {
-        let path = if path == "-" { STANDARD_OUTPUT.as_ref() } else { path };
+    pub fn new(name: &Path) -> Result<Self> {
+        let path = if name == "-" { STANDARD_OUTPUT.as_ref() } else { name };
         let existing = fs::metadata(path).ok();
-        if existing.as_ref().is_some_and(fs::Metadata::is_dir)
+        if existing.as_ref().is_some_and(Metadata::is_dir)
             || path.as_os_str().as_encoded_bytes().ends_with(b"/")
         {
             bail!("cannot write {}: it is a folder, so add a file's name", path.display());
-        } else if path == STANDARD_OUTPUT {
+        }
+        let destination = resolve(path).with_context(|| cannot_write(path))?;
+        let mut staged = Self { name: path.into(), destination, temporary: None };
+        if staged.is_standard_output() {
             console::leave_standard_output();
-            return Ok(Self { destination: path.into(), temporary: None });
-        } else if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-            return Ok(Self { destination: path.into(), temporary: None });
         }
-        // Through a link, so that it stays one.
-        let destination = path.canonicalize().unwrap_or_else(|_| path.into());
-        let folder = destination.parent().filter(|folder| *folder != "").unwrap_or(".".as_ref());
-        if !folder.is_dir() {
-            bail!("cannot write {}: there is no folder {}", path.display(), folder.display());
+        if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
+            return Ok(staged);
         }
-        let permissions =
-            existing.map_or(fs::Permissions::from_mode(0o666), |existing| existing.permissions());
-        let create = || {
-            Ok(tempfile::Builder::new()
-                .prefix(".luxgate-")
-                .permissions(permissions)
-                .tempfile_in(folder)?
-                .keep()?
-                .1)
-        };
-        let temporary = Temporary::create(create).map_err(|error| std::io::Error::from(error.kind()));
-        let staged = Self { temporary: Some(temporary.with_context(|| cannot_write(path))?), destination };
         staged.refuse_input()?;
+        let create = || {
+            if staged.is_already_open() {
+                return create_in(&std::env::temp_dir(), None);
+            } else if existing.is_some() {
+                access(path, AccessFlags::W_OK)?;
+            }
+            create_in(staged.destination.parent().unwrap_or(path), existing.as_ref())
+        };
+        let temporary = Temporary::create(create).map_err(|error| io::Error::from(error.kind()));
+        staged.temporary = Some(temporary.with_context(|| cannot_write(path))?);
         Ok(staged)
+    }
+
+    fn is_standard_output(&self) -> bool {
+        self.destination == descriptors().join("1")
+    }
+
+    /// Whether the shell has opened it, perhaps to add to what it holds.
+    fn is_already_open(&self) -> bool {
+        self.destination.parent() == Some(&descriptors())
     }
 
     /// Where to write meanwhile.
@@ -59,38 +109,55 @@ impl Staged {
         self.temporary.as_ref().map_or(&self.destination, Temporary::path)
     }
 
-    /// Whether it is a device or a pipe.
+    /// Whether it is a device, a pipe or a stream, and so has no folder of its own.
     pub fn is_direct(&self) -> bool {
-        self.temporary.is_none()
+        self.temporary.is_none() || self.is_already_open()
     }
 
     pub fn fill(self, contents: impl AsRef<[u8]>) -> Result<Self> {
         match fs::write(self.path(), contents) {
-            Err(error) if error.kind() == std::io::ErrorKind::BrokenPipe => {}
-            result => result.with_context(|| cannot_write(&self.destination))?,
+            Err(error) if error.kind() == ErrorKind::BrokenPipe => {}
+            result => result.with_context(|| cannot_write(&self.name))?,
         }
         Ok(self)
     }
 
-    /// Gives each of `files` its name, unless one of them cannot have it.
-    pub fn commit_all(files: Vec<Self>) -> Result<()> {
-        for (index, file) in files.iter().enumerate().filter(|(_, file)| file.temporary.is_some()) {
-            file.refuse_input()?;
-            if files[..index].iter().any(|other| other.destination == file.destination) {
-                bail!("{} is named for two outputs: give each its own file", file.destination.display());
+    /// Refuses two outputs that are one file. Any number may go to a device.
+    pub fn refuse_clashes<'a>(files: impl IntoIterator<Item = &'a Self>) -> Result<()> {
+        let mut seen = BTreeSet::new();
+        for file in files.into_iter().filter(|file| file.temporary.is_some() || file.is_standard_output()) {
+            if !seen.insert(&file.destination) {
+                bail!("{} is named for two outputs: give each its own file", file.name.display());
             }
         }
-        let rename = |file: &Self| {
-            fs::rename(file.path(), &file.destination).with_context(|| cannot_write(&file.destination))
-        };
-        files.iter().filter(|file| file.temporary.is_some()).try_for_each(rename)
+        Ok(())
+    }
+
+    /// Gives each of `files` its name, unless one of them cannot have it.
+    pub fn commit_all(files: Vec<Self>) -> Result<()> {
+        Self::refuse_clashes(&files)?;
+        let staged = || files.iter().filter(|file| file.temporary.is_some());
+        staged().try_for_each(Self::refuse_input)?;
+        staged().try_for_each(|file| file.commit().with_context(|| cannot_write(&file.name)))
+    }
+
+    fn commit(&self) -> io::Result<()> {
+        if !self.is_already_open() {
+            return fs::rename(self.path(), &self.destination);
+        }
+        let mut contents = File::open(self.path())?;
+        if self.is_standard_output() {
+            io::copy(&mut contents, &mut io::stdout()).map(drop)
+        } else {
+            io::copy(&mut contents, &mut File::options().append(true).open(&self.destination)?).map(drop)
+        }
     }
 
     fn refuse_input(&self) -> Result<()> {
         if is_input(&self.destination) {
             bail!(
                 "cannot write {}: it is an input of this command, so choose another name",
-                self.destination.display()
+                self.name.display()
             );
         }
         Ok(())
@@ -108,7 +175,7 @@ pub fn write(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
 
 /// Writes named files into a folder, which is made if it is missing. Returns their paths.
 pub fn write_folder(folder: &Path, files: &[(String, String)]) -> Result<Vec<PathBuf>> {
-    if folder.is_file() {
+    if folder.exists() && !folder.is_dir() {
         bail!("cannot write into {}: it is a file, not a folder", folder.display());
     }
     fs::create_dir_all(folder).with_context(|| format!("cannot make the folder {}", folder.display()))?;

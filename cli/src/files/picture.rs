@@ -35,6 +35,13 @@ pub fn read(path: &Path) -> Result<RgbImage> {
             MOST_PIXELS / 1_000_000
         );
     }
+    // Turning or converting it makes a second copy, and running out of memory there would abort.
+    let needed = decoder
+        .total_bytes()
+        .saturating_add(decoder.total_bytes().max(u64::from(width) * u64::from(height) * 4));
+    if Vec::<u8>::new().try_reserve_exact(needed as usize).is_err() {
+        bail!("{name} needs {} MiB of memory, which is not there: scale it down", needed >> 20);
+    }
     let mut limits = Limits::no_limits();
     limits.max_alloc = Some(MOST_PIXELS * 16);
     decoder.set_limits(limits).map_err(flat).with_context(broken)?;

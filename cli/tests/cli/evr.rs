@@ -109,8 +109,9 @@ fn it_synthesises_and_its_constraints_name_real_registers() {
     let folder = Folder::new();
     let report = folder.json("build ledstrip --board evr --out .");
     assert!(report["totals"]["flip_flop"].as_u64() > Some(300) && report["bitstream"].is_null());
+    assert!(report["cells"]["SRL16E"].is_null(), "a synchroniser is a LUT");
 
-    let yosys = folder.json("doctor")[1]["found"].as_str().unwrap().split_once(" at ").unwrap().1.to_owned();
+    let yosys = folder.found("yosys").display().to_string();
     let script = "read_verilog ledstrip.v; hierarchy -top luxgate_ledstrip; proc; flatten; tee -q -o wires select -list w:*";
     succeeds(folder.tool(&yosys, "-q -p").arg(script));
     let [ucf, xdc] = ["ledstrip.ucf", "ledstrip.xdc"].map(|name| {

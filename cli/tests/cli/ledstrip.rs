@@ -70,7 +70,7 @@ fn the_picture_has_led_0_on_the_right() {
 fn extreme_options_run() {
     for flags in [
         "--pulse-id 0xFFFFFFFFFFFFFFFF --count 2 --set leds=32",
-        "--set leds=1 --set id_length=1 --set id_offset=2047 --set right_address=0 --set left_address=0x7F",
+        "--set leds=1 --set id_length=1 --set id_offset=2047 --set right_address=1 --set left_address=0x7F",
         "--set clock_hz=100kHz --set scl_hz=10 --fault stretch",
         "--set clock_hz=100kHz --set sync_stages=8 --set debounce_cycles=255 --fault stuck-sda",
         "--set clock_hz=500MHz --set scl_hz=1MHz --set sync_stages=2 --set debounce_cycles=0 --fault spikes",

@@ -115,3 +115,14 @@ fn the_virtual_ring_loses_no_byte_from_dd_or_play() {
     log.wait().unwrap();
     assert_eq!(folder.names(), ["last.png"]);
 }
+
+#[test]
+fn no_loop_in_the_largest_export_is_too_long_for_gowin() {
+    let folder = Folder::new();
+    folder.run("export ring --set leds=1024 --set rgbw=true --out .");
+    let verilog = folder.read("ring.v");
+    let loops = verilog.lines().filter(|line| line.contains("for ("));
+    let turns: Vec<u32> =
+        loops.map(|line| line.split([';', '<']).nth(2).unwrap().trim().parse().unwrap()).collect();
+    assert_eq!(turns, [1024, 16]);
+}

@@ -1,6 +1,7 @@
 //! A scratch folder to run commands in.
 
 use std::io::{BufRead, BufReader};
+use std::os::unix::fs::PermissionsExt;
 use std::path::PathBuf;
 use std::process::{Child, Command, ExitStatus, Output, Stdio};
 
@@ -93,6 +94,28 @@ impl Folder {
         serde_json::from_str(&self.run(&format!("{arguments} --json"))).unwrap()
     }
 
+    /// The path of one of the tools that `doctor` finds.
+    pub fn found(&self, tool: &str) -> PathBuf {
+        let tools = self.json("doctor");
+        let row = tools.as_array().unwrap().iter().find(|row| row["tool"] == tool).unwrap();
+        row["found"].as_str().unwrap().rsplit(" at ").next().unwrap().into()
+    }
+
+    /// Writes a shell script that can be run.
+    pub fn write_script(&self, name: &str, script: &str) {
+        self.write(name, format!("#!/bin/sh\n{script}\n"));
+        std::fs::set_permissions(self.path(name), PermissionsExt::from_mode(0o755)).unwrap();
+    }
+
+    /// The command must exit with 1. Returns all that it said.
+    #[track_caller]
+    pub fn fails(&self, arguments: &str) -> String {
+        let output = self.output(arguments);
+        let said = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+        assert_eq!(output.status.code(), Some(1), "{arguments} said: {said}");
+        said
+    }
+
     pub fn designs(&self) -> Vec<String> {
         self.json("list")["designs"]
             .as_array()
@@ -121,18 +144,22 @@ impl Folder {
     /// Starts `luxgate serve` with these arguments, and waits until it takes clients.
     #[track_caller]
     pub fn serve(&self, arguments: &str) -> Server {
-        let mut server =
-            Server(self.luxgate(&format!("serve {arguments}")).stdout(Stdio::piped()).spawn().unwrap());
-        let mut line = String::new();
-        BufReader::new(server.0.stdout.as_mut().unwrap()).read_line(&mut line).unwrap();
-        assert!(line.starts_with("serving"), "the server said {line:?}");
-        server
+        Server::start(&mut self.luxgate(&format!("serve {arguments}")))
     }
 }
 
 pub struct Server(pub Child);
 
 impl Server {
+    #[track_caller]
+    pub fn start(command: &mut Command) -> Self {
+        let mut server = Self(command.stdout(Stdio::piped()).spawn().unwrap());
+        let mut line = String::new();
+        BufReader::new(server.0.stdout.as_mut().unwrap()).read_line(&mut line).unwrap();
+        assert!(line.starts_with("serving"), "the server said {line:?}");
+        server
+    }
+
     /// As Ctrl-C does.
     pub fn stop(mut self) -> ExitStatus {
         kill(Pid::from_raw(self.0.id() as i32), Signal::SIGINT).unwrap();

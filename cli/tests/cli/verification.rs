@@ -88,3 +88,25 @@ fn every_workload_has_one_checksum_on_all_engines() {
         );
     }
 }
+
+#[test]
+fn no_mutants_are_no_pass() {
+    let said = Folder::new().fails("mutate display --count 1 --shard 2/2 --require 90");
+    assert!(said.contains("nothing was checked"), "{said}");
+}
+
+#[test]
+#[ignore = "needs SymbiYosys"]
+fn a_proof_that_runs_out_of_time_is_no_pass_and_keeps_its_counterexample() {
+    let folder = Folder::new();
+    // A solver that never answers.
+    folder.write_script("z3", "[ \"$1\" = --version ] && echo 4.8 || exec sleep 600");
+    let path = format!("{}:{}", folder.path("").display(), std::env::var("PATH").unwrap());
+    for (flags, result) in [("", "bounded"), ("--plant-bugs", "failed")] {
+        let prove = format!("prove ring --only pulse-widths --timeout 3 --json {flags}");
+        let output = folder.luxgate(&prove).env("PATH", &path).output().unwrap();
+        let report: Value = serde_json::from_slice(&output.stdout).unwrap();
+        assert_eq!((output.status.code(), &report[0]["result"]), (Some(1), &result.into()), "{report:#}");
+    }
+    assert!(folder.path("pulse-widths.vcd").exists());
+}

@@ -96,7 +96,7 @@ impl Design for Display {
             spi: SpiCommunicator::new(config.use_ce),
             corrector: Optional::new(config.corrector, Corrector::default()),
             channels: ChannelMapper::new(config.channel_order),
-            setup: Optional::new(has_setup, Fm6126aSetup::default()),
+            setup: Optional::new(has_setup, Fm6126aSetup::new(config.blanking)),
             writer: Hub75Writer::new(config.blanking),
             has_corrector: Constant::new(config.corrector),
             has_setup: Constant::new(has_setup),
@@ -158,9 +158,15 @@ impl Logic for Display {
             self.setup.clock.next = self.clock.val();
             self.setup.pair_valid.next = self.reader.pair_valid.val();
             self.setup.row_done.next = self.reader.row_done.val();
-            if self.setup.active.val() {
+            self.setup.cycle.next = self.reader.cycle.val();
+            self.setup.is_second_half.next = self.reader.is_second_half.val();
+            self.writer.cycle.next = self.setup.light_cycle.val();
+            if self.setup.writes.val() {
                 self.writer.pair.next = self.setup.pair.val();
+                self.writer.pair_valid.next = true;
                 self.writer.command.next = self.setup.command.val();
+            }
+            if self.setup.is_starting.val() {
                 self.writer.show.next = false;
             }
         }

@@ -20,6 +20,7 @@ pub(super) struct RowReader {
     /// High for the first half of panel cycle 3, when the last pair has left the writer.
     pub row_done: Signal<Out, Bit>,
     pub cycle: Signal<Out, Bits<9>>,
+    pub is_second_half: Signal<Out, Bit>,
     /// The panel cycle, and its half in bit 0.
     tick: Register<Bits<10>>,
     address: Register<Bits<5>>,
@@ -30,7 +31,8 @@ pub(super) struct RowReader {
 impl Default for RowReader {
     fn default() -> Self {
         with_defaults! {
-            [clock, read_row, read_column, pixel, pair, pair_valid, row_done, cycle, address, top, has_pair],
+            [clock, read_row, read_column, pixel, pair, pair_valid, row_done, cycle, is_second_half],
+            [address, top, has_pair],
             // Just before the first column, so that the first row is whole.
             tick: Register::starting_at(510.into()),
         }
@@ -47,6 +49,7 @@ impl Logic for RowReader {
             self.tick.d.next = self.tick.q.val() + 1;
         }
         self.cycle.next = self.tick.q.val().get_bits::<9>(1);
+        self.is_second_half.next = self.tick.q.val().get_bit(0);
         self.read_row.next =
             bit_cast::<6, 5>(self.address.q.val()).replace_bit(5, self.tick.q.val().get_bit(0));
         self.read_column.next = self.tick.q.val().get_bits::<6>(1);

@@ -8,6 +8,10 @@ pub const EVENT_CLOCK_HZ: u32 = 142_800_000;
 
 const STREAM_BYTES: u32 = 2048;
 
+/// The addresses to which every PCA9955B answers from power-up, besides its own.
+const BROADCAST_ADDRESSES: [(u32, &str); 3] =
+    [(0x00, "general call address"), (0x70, "all-call address"), (0x76, "first sub-address")];
+
 options! {
     /// The LED bar's options.
     pub struct Config {
@@ -57,6 +61,14 @@ fn named_divider(code: u8) -> u32 {
 impl Config {
     pub(super) fn check(&self) -> Result<(), ConfigError> {
         self.check_ranges()?;
+        for (key, address) in [("right_address", self.right_address), ("left_address", self.left_address)] {
+            if let Some((_, name)) = BROADCAST_ADDRESSES.iter().find(|(shared, _)| *shared == address) {
+                let reason = format!(
+                    "{address:#04x} is the {name}, a broadcast that reaches every PCA9955B: give the chip's own"
+                );
+                return Err(ConfigError::unmet(key, reason));
+            }
+        }
         if self.id_offset + self.id_length > STREAM_BYTES {
             let (length, most) = (self.id_length, STREAM_BYTES - self.id_length);
             let reason = format!("an ID of {length} bytes fits in the stream only up to offset {most}");

@@ -5,8 +5,9 @@ from __future__ import annotations
 import json
 import socket
 import struct
-from collections.abc import Iterable
 from typing import Any
+
+from ._spi import VirtualSpi
 
 _HEADER = struct.Struct(">BH")
 _MEASURE = 2
@@ -56,12 +57,10 @@ class PiLink:
 
 
 class VirtualLink:
-    """The simulated display. It also stands in for `spi`, for programs that set its speed or
-    send image bytes themselves.
-    """
+    """The simulated display."""
 
     def __init__(self, path: str, speed_hz: int) -> None:
-        self.spi, self.max_speed_hz, self.mode = self, speed_hz, 0
+        self.spi = VirtualSpi(lambda data: self.send(False, data), speed_hz)
         self._path = path
         self._socket = socket.socket(socket.AF_UNIX)
         self._socket.settimeout(_PATIENCE_SECONDS)
@@ -76,20 +75,11 @@ class VirtualLink:
         for start in range(0, len(data), _LONGEST_BURST):
             self._request(int(alt), data[start : start + _LONGEST_BURST])
 
-    def writebytes(self, values: Iterable[int]) -> None:
-        self.send(False, bytes(list(values)))
-
-    def xfer(self, values: Iterable[int]) -> list[int]:
-        data = bytes(list(values))
-        self.send(False, data)
-        return [0] * len(data)
-
-    writebytes2, xfer2, xfer3 = writebytes, xfer, xfer
-
     def measure(self) -> dict[str, Any]:
         return dict(json.loads(self._request(_MEASURE, b"")))
 
     def close(self) -> None:
+        self.spi.close()
         self._socket.close()
 
     def _request(self, kind: int, data: bytes) -> bytes:

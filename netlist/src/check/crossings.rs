@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Finding, Problem};
 use crate::error::{Error, shown_path};
-use crate::flat::{Binary, Flat, Op, Word};
+use crate::flat::{Flat, Op, Synchronizer, Word};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Passage {
@@ -27,6 +27,9 @@ pub struct Crossing {
     pub to: String,
     pub to_clock: String,
     pub passage: Passage,
+    /// The scopes of the two ends. An input has none.
+    pub from_scope: Option<usize>,
+    pub to_scope: usize,
 }
 
 impl Crossing {
@@ -52,6 +55,8 @@ type Sources = BTreeMap<Word, bool>;
 
 struct Finder<'a> {
     flat: &'a Flat,
+    /// Those of one bit: nothing in a netlist shows that a wider value changes one bit at a time.
+    synchronizers: Vec<Synchronizer>,
     /// The domain of each word of the pins that has been named.
     inputs: FxHashMap<usize, Domain>,
 }
@@ -62,7 +67,9 @@ pub(super) fn find(flat: &Flat, inputs: &[(String, Option<String>)]) -> Result<V
             || Error::Unsupported { path: "top".into(), reason: format!("there is no port `{name}`") };
         flat.ports.iter().find(|port| port.path == *name).ok_or_else(missing)
     };
-    let mut finder = Finder { flat, inputs: FxHashMap::default() };
+    let mut synchronizers = flat.synchronizers();
+    synchronizers.retain(|synchronizer| flat.graph.mask(flat.registers[synchronizer.stages[0]].value) == 1);
+    let mut finder = Finder { flat, synchronizers, inputs: FxHashMap::default() };
     for (input, clock) in inputs {
         let (input, domain) = (port(input)?, clock.as_ref().map(port).transpose()?.map(|clock| clock.word));
         finder.inputs.extend((input.drive_word..input.words().end).map(|pin| (pin, domain)));
@@ -87,29 +94,16 @@ impl Finder<'_> {
         port.map(|port| port.path.clone()).unwrap_or_default()
     }
 
-    /// The register or input of which `word` is one bit, perhaps inverted.
-    fn bit_of(&self, word: Word) -> Word {
-        match self.flat.graph.op(word) {
-            Op::Binary(Binary::And | Binary::Shr | Binary::Xor, inner, fixed)
-                if self.flat.graph.value(fixed).is_some() =>
-            {
-                self.bit_of(inner)
-            }
-            _ => word,
-        }
-    }
-
     /// For each register on `clock`, the domains whose synchronised bits it holds or follows at once.
-    fn handshakes(&self, clock: usize, first_stages: &[usize]) -> FxHashMap<Word, BTreeSet<Domain>> {
-        let Flat { graph, registers, scopes, .. } = self.flat;
+    fn handshakes(&self, clock: usize) -> FxHashMap<Word, BTreeSet<Domain>> {
+        let Flat { graph, registers, .. } = self.flat;
         let mut stages = FxHashMap::default();
-        for first in first_stages.iter().map(|&index| &registers[index]) {
+        for Synchronizer { stages: chain, .. } in &self.synchronizers {
+            let first = &registers[chain[0]];
             let mut domains =
                 graph.cone([first.next]).into_iter().filter_map(|word| self.domain(word).flatten());
             let Some(source) = domains.find(|&domain| domain != clock) else { continue };
-            let chain =
-                registers.iter().filter(|other| scopes[other.scope].parent == scopes[first.scope].parent);
-            stages.extend(chain.map(|stage| (stage.value, Some(source))));
+            stages.extend(chain.iter().map(|&stage| (registers[stage].value, Some(source))));
         }
         let own = registers.iter().filter(|register| register.clock.is_some_and(|edge| edge.pin == clock));
         let heard = |roots: [Word; 2]| {
@@ -120,7 +114,7 @@ impl Finder<'_> {
 
     fn entering(&self, clock: usize) -> Vec<Crossing> {
         let Flat { graph, registers, memories, scopes, .. } = self.flat;
-        let first_stages = self.flat.synchronizers();
+        let first_stages: BTreeSet<_> = self.synchronizers.iter().map(|chain| chain.stages[0]).collect();
         let mut sinks: Vec<(usize, Word, bool)> = Vec::new();
         for (index, register) in
             registers.iter().enumerate().filter(|(_, r)| r.clock.is_some_and(|edge| edge.pin == clock))
@@ -137,7 +131,7 @@ impl Finder<'_> {
             );
         }
 
-        let mut heard = self.handshakes(clock, &first_stages);
+        let mut heard = self.handshakes(clock);
         let mut sources: FxHashMap<Word, Sources> = FxHashMap::default();
         for word in graph.cone(sinks.iter().map(|&(_, word, _)| word)) {
             let (op, mut found) = (graph.op(word), Sources::new());
@@ -173,8 +167,13 @@ impl Finder<'_> {
             from_clock: self.domain(source).flatten().map(|pin| self.port(pin)),
             to: shown_path(&scopes[scope].path),
             to_clock: self.port(clock),
+            from_scope: match graph.op(source) {
+                Op::Register(index) => Some(registers[index].scope),
+                _ => None,
+            },
+            to_scope: scope,
             passage: match (is_first_stage, is_guarded) {
-                (true, _) if self.bit_of(word) == source => Passage::Synchronizer,
+                (true, _) if self.flat.source_of(word) == source => Passage::Synchronizer,
                 (true, _) => Passage::LogicBeforeSynchronizer,
                 (false, true) => Passage::Handshake,
                 (false, false) => Passage::Unprotected,

@@ -3,10 +3,12 @@
 mod build;
 mod graph;
 mod nets;
+mod synchronizers;
 mod wide;
 
 pub(crate) use build::flatten;
 pub use graph::{Binary, Graph, Op, Word, low_bits};
+pub use synchronizers::Synchronizer;
 
 use crate::error::join_path;
 use crate::ports::Port;
@@ -34,6 +36,8 @@ pub struct Scope {
     pub(crate) module: usize,
     /// The scope that holds it. The top holds itself.
     pub(crate) parent: usize,
+    /// Which of its parent's instances it is.
+    pub(crate) instance: usize,
     /// Whether it is a lone flip-flop.
     pub is_register: bool,
     /// The net of each of the module's signals.
@@ -103,32 +107,6 @@ impl Flat {
             _ => Some((self.path(net), net)),
         });
         named.collect()
-    }
-
-    /// The first register of each synchroniser: a circuit whose only state is a chain of two or
-    /// more single bits on one clock, and in which nothing else reads the first.
-    pub fn synchronizers(&self) -> Vec<usize> {
-        let mut first_stages = Vec::new();
-        let mut start = 0;
-        for chain in
-            self.registers.chunk_by(|a, b| self.scopes[a.scope].parent == self.scopes[b.scope].parent)
-        {
-            let (first, owner) = (&chain[0], self.scopes[chain[0].scope].parent);
-            let is_link = |pair: &[Register]| pair[1].next == pair[0].value && pair[1].clock == pair[0].clock;
-            let children = || self.scopes.iter().skip(1).filter(|scope| scope.parent == owner);
-            let outputs =
-                || self.nets.iter().filter(|net| net.scope == owner).flat_map(|net| net.words.clone());
-            if chain.len() >= 2
-                && self.graph.mask(first.value) == 1
-                && chain.windows(2).all(is_link)
-                && children().count() == chain.len()
-                && !self.graph.cone(outputs()).contains(&first.value)
-            {
-                first_stages.push(start);
-            }
-            start += chain.len();
-        }
-        first_stages
     }
 
     /// Each word of the pins that the circuit drives, and its value.

@@ -146,7 +146,8 @@ impl<'a> Wiring<'a> {
 fn expand(modules: &[Module], index: usize, path: String, parent: usize, flat: &mut Flat) -> usize {
     let (module, scope) = (&modules[index], flat.scopes.len());
     let is_register = module.register.is_some();
-    flat.scopes.push(Scope { path: path.clone(), module: index, parent, is_register, nets: Vec::new() });
+    let nets = Vec::new();
+    flat.scopes.push(Scope { path: path.clone(), module: index, parent, instance: 0, is_register, nets });
     let mut nets = vec![0; module.signals.len()];
     for (id, signal) in module.signals.iter().enumerate() {
         if !matches!(signal.role, Role::Pin(_)) {
@@ -155,8 +156,9 @@ fn expand(modules: &[Module], index: usize, path: String, parent: usize, flat: &
             flat.nets.push(Net { scope, name, is_snapshot, ty: signal.ty.clone(), words: Vec::new() });
         }
     }
-    for instance in &module.instances {
+    for (position, instance) in module.instances.iter().enumerate() {
         let child = expand(modules, instance.module, join_path(&path, &instance.name), scope, flat);
+        flat.scopes[child].instance = position;
         let ports = &flat.scopes[child].nets[..modules[instance.module].ports().count()];
         nets[instance.first_pin..][..ports.len()].copy_from_slice(ports);
     }

@@ -76,6 +76,10 @@ impl<F: Fn(SignalId) -> Wide> Evaluator<'_, F> {
             }
             Node::Reduce(reduction, a) => vec![self.reduce(*reduction, a)],
             Node::Binary(operator, a, b) => self.binary(*operator, a, b),
+            Node::Mux(select, then, otherwise) => {
+                let (select, then, otherwise) = (self.expr(select), self.expr(then), self.expr(otherwise));
+                self.graph.choose(select[0], &then, &otherwise)
+            }
             Node::Concat(parts) => {
                 let mut value = self.expr(&Expr::zero(width));
                 let mut offset = 0;

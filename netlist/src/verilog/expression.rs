@@ -116,6 +116,7 @@ impl Printer {
                 };
                 format!("{left} {} {right}", operator.symbol())
             }
+            Node::Mux(..) => self.choices(expr).join(" "),
             Node::Concat(parts) => {
                 let parts: Vec<_> = parts.iter().rev().map(|part| self.print(part)).collect();
                 format!("{{{}}}", parts.join(", "))
@@ -139,6 +140,17 @@ impl Printer {
         }
     }
 
+    /// A chain of `?:` as one piece for each choice. Any other expression is one piece.
+    pub fn choices(&mut self, mut expr: &Expr) -> Vec<String> {
+        let mut pieces = Vec::new();
+        while let Node::Mux(select, then, otherwise) = &*expr.node {
+            pieces.push(format!("{} ? {} :", self.operand(select), self.operand(then)));
+            expr = otherwise;
+        }
+        pieces.push(if pieces.is_empty() { self.print(expr) } else { self.operand(expr) });
+        pieces
+    }
+
     fn operand(&mut self, expr: &Expr) -> String {
         match *expr.node {
             Node::Not(_) => self.print(expr),
@@ -148,7 +160,9 @@ impl Printer {
 
     fn primary(&mut self, expr: &Expr) -> String {
         match *expr.node {
-            Node::Not(_) | Node::Reduce(..) | Node::Binary(..) => format!("({})", self.print(expr)),
+            Node::Not(_) | Node::Reduce(..) | Node::Binary(..) | Node::Mux(..) => {
+                format!("({})", self.print(expr))
+            }
             _ => self.print(expr),
         }
     }

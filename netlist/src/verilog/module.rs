@@ -3,12 +3,21 @@
 use std::collections::BTreeMap;
 
 use num_traits::Zero;
+use rustc_hash::FxHashMap;
 
 use super::expression::{Printer, literal, range, select};
 use super::plan::{Form, Plan};
 use super::statement::Block;
 use crate::expr::{Expr, ones};
-use crate::ir::{Direction, Foreign, Memory, Module, Role, SignalId};
+use crate::ir::{Action, Direction, Foreign, Memory, Module, Role, SignalId, Statement, walk};
+
+/// Keeps a synchroniser's flip-flops apart from a shift-register LUT, and close together. Vivado
+/// and ISE read the first two, Gowin's tools the next two, and Yosys the last.
+const SYNCHRONIZER_ATTRIBUTES: &str =
+    r#"(* ASYNC_REG = "TRUE", SHREG_EXTRACT = "NO", syn_preserve = 1, syn_srlstyle = "registers", keep *)"#;
+
+/// Gowin's synthesis refuses a loop of over 2000 turns.
+const MAX_TURNS: usize = 1024;
 
 /// A module's text, and the names that its parent needs.
 #[derive(Default)]
@@ -18,6 +27,8 @@ pub(super) struct Written {
     pub ports: Vec<String>,
     /// For each port, the hierarchical names of the enables of the buffers that drive it.
     pub enables: Vec<Vec<String>>,
+    /// The name of each instance, or of its `reg` if it is a flip-flop.
+    pub instances: Vec<String>,
 }
 
 struct Writer<'a> {
@@ -27,26 +38,38 @@ struct Writer<'a> {
     /// The paragraphs of the module's body.
     body: Vec<String>,
     enables: Vec<Vec<String>>,
+    /// The outputs of the flip-flops that are stages of a synchroniser.
+    stages: Vec<SignalId>,
 }
 
-/// `written` holds every module before this one.
-pub(super) fn write(name: &str, modules: &[Module], written: &[Written]) -> Written {
+/// `written` holds every module before this one. `stages` are the instances that synchronise.
+pub(super) fn write(name: &str, modules: &[Module], written: &[Written], stages: &[usize]) -> Written {
     let module = &modules[written.len()];
     let (plan, enables) = (Plan::new(module, modules), vec![Vec::new(); module.signals.len()]);
-    let mut writer = Writer { module, plan, printer: Printer::default(), body: Vec::new(), enables };
+    let stages = stages.iter().map(|&index| &module.instances[index]);
+    let stages =
+        stages.filter_map(|stage| Some(stage.first_pin + modules[stage.module].register.as_ref()?.q));
+    let mut writer = Writer {
+        module,
+        plan,
+        printer: Printer::default(),
+        body: Vec::new(),
+        enables,
+        stages: stages.collect(),
+    };
     writer.name_signals(name);
     let ports = writer.printer.names[..module.ports().count()].to_vec();
     if let Some(Foreign::BlackBox { name, .. }) = &module.foreign {
-        return Written { name: name.clone(), text: String::new(), ports, enables: writer.enables };
+        return Written { name: name.clone(), ports, enables: writer.enables, ..Written::default() };
     }
     writer.logic();
     writer.registers();
     module.memory.iter().for_each(|memory| writer.memory(memory));
     writer.tristate();
-    writer.instances(modules, written);
+    let instances = writer.instances(modules, written);
     writer.foreign_or_unused();
     let text = writer.text(name);
-    Written { name: name.to_owned(), text, ports, enables: writer.enables }
+    Written { name: name.to_owned(), text, ports, enables: writer.enables, instances }
 }
 
 /// Lines at the depth of a module's items.
@@ -62,10 +85,11 @@ impl Writer<'_> {
     fn name_signals(&mut self, module_name: &str) {
         let Printer { namespace, names, .. } = &mut self.printer;
         namespace.keep(module_name);
-        for (signal, form) in self.module.signals.iter().zip(&self.plan.forms) {
+        for (signal, form) in self.plan.signals.iter().zip(&self.plan.forms) {
             names.push(match form {
                 _ if self.module.foreign.is_some() => namespace.keep(&signal.name),
                 Form::Alias(_) if !matches!(signal.role, Role::Port(_)) => String::new(),
+                Form::NextState => String::new(),
                 _ => namespace.claim(&signal.name),
             });
         }
@@ -75,52 +99,77 @@ impl Writer<'_> {
     }
 
     fn logic(&mut self) {
-        let (module, printer) = (self.module, &mut self.printer);
         let mut assigns = Vec::new();
-        let mut blocks = Vec::new();
         for (id, form) in self.plan.forms.iter().enumerate() {
-            match form {
-                Form::Assign(value) => {
-                    let value = printer.print(value);
-                    assigns.push(format!("assign {} = {value};", printer.names[id]));
-                }
-                Form::OwnBlock => blocks.push(self.plan.logic[&id].clone()),
-                _ => {}
-            }
+            let Form::Assign(value) = form else { continue };
+            let choices = self.printer.choices(value);
+            let gap = if choices.len() > 2 { "\n        " } else { " " };
+            assigns.push(format!("assign {} ={gap}{};", self.printer.names[id], choices.join(gap)));
         }
-        let is_next_state = |id: SignalId| (self.plan.forms[id] == Form::NextState).then_some(());
-        blocks.extend(module.split(&module.statements, &is_next_state).into_values());
         self.body.push(paragraph(assigns));
-        for statements in blocks {
-            self.body.push(Block { module, printer, text: String::new() }.always(&statements));
-        }
     }
 
     fn registers(&mut self) {
-        let mut by_clock: BTreeMap<String, Vec<String>> = BTreeMap::new();
+        let mut by_clock: BTreeMap<String, FxHashMap<SignalId, SignalId>> = BTreeMap::new();
         for register in self.plan.registers.clone() {
-            let (clock, d) = (self.read(register.clock), self.read(register.d));
-            let update = format!("    {} <= {d};", self.printer.names[register.q]);
-            by_clock.entry(clock).or_default().push(update);
+            by_clock.entry(self.read(register.clock)).or_default().insert(register.d, register.q);
         }
-        for (clock, updates) in by_clock {
-            let opening = format!("always @(posedge {clock}) begin");
-            self.body.push(paragraph([opening].into_iter().chain(updates).chain(["end".into()])));
+        let (module, plan) = (self.module, &self.plan);
+        for (clock, outputs) in &by_clock {
+            let is_inline = |d: SignalId| outputs.contains_key(&d) && plan.forms[d] == Form::NextState;
+            let mut statements: Vec<_> = module
+                .split(&module.statements, &|d| is_inline(d).then_some(()))
+                .into_values()
+                .flatten()
+                .collect();
+            // A register holds its value unless told otherwise, so `dff_setup!`'s default goes.
+            let mut is_assigned = vec![false; module.signals.len()];
+            statements.retain(|statement| {
+                let holds = statement
+                    .target()
+                    .is_some_and(|d| !is_assigned[d] && statement.expr().as_signal() == Some(outputs[&d]));
+                walk(std::slice::from_ref(statement), &mut |inner| {
+                    inner.target().into_iter().for_each(|d| is_assigned[d] = true);
+                });
+                !holds
+            });
+            let wired = plan.registers.iter().map(|register| register.d);
+            statements.extend(wired.filter(|&d| outputs.contains_key(&d) && !is_inline(d)).map(|d| {
+                Statement {
+                    origin: 0,
+                    action: Action::Assign { target: d, offset: 0, value: module.read(d) },
+                }
+            }));
+            let block = Block { module, printer: &mut self.printer, outputs, text: String::new() };
+            self.body.push(block.always(clock, &statements));
         }
+    }
+
+    /// The declarations of loop counters, and the lines that set every word to zero.
+    fn clearing(&mut self, words: &str, width: usize, depth: usize) -> (Vec<String>, Vec<String>) {
+        let (mut counters, mut lines, mut terms) = (Vec::new(), Vec::new(), Vec::new());
+        let mut span = depth;
+        while span > 1 {
+            let turns = span.min(MAX_TURNS);
+            span /= turns;
+            let index = self.printer.namespace.claim("index");
+            let indent = "    ".repeat(lines.len() + 1);
+            counters.push(format!("integer {index};"));
+            lines.push(format!("{indent}for ({index} = 0; {index} < {turns}; {index} = {index} + 1)"));
+            terms.push(if span > 1 { format!("{index} * {span}") } else { index });
+        }
+        let indent = "    ".repeat(lines.len() + 1);
+        lines.push(format!("{indent}{words}[{}] = {width}'d0;", terms.join(" + ")));
+        (counters, lines)
     }
 
     fn memory(&mut self, memory: &Memory) {
         let width_of = |id: SignalId| self.module.signals[id].ty.width;
         let (width, depth) = (width_of(memory.read_data), 1usize << width_of(memory.read_address));
-        let (words, index) = (self.printer.namespace.claim("words"), self.printer.namespace.claim("index"));
-        let start = [
-            format!("reg {}{words} [0:{}];", range(width), depth - 1),
-            format!("integer {index};"),
-            "initial begin".into(),
-            format!(
-                "    for ({index} = 0; {index} < {depth}; {index} = {index} + 1) {words}[{index}] = {width}'d0;"
-            ),
-        ];
+        let words = self.printer.namespace.claim("words");
+        let (counters, clearing) = self.clearing(&words, width, depth);
+        let declaration = format!("reg {}{words} [0:{}];", range(width), depth - 1);
+        let start = [vec![declaration], counters, vec!["initial begin".into()], clearing].concat();
         let contents = memory.contents.iter();
         let contents = contents.map(|(at, word)| format!("    {words}[{at}] = {};", literal(width, word)));
         self.body.push(paragraph(start.into_iter().chain(contents).chain(["end".into()])));
@@ -147,10 +196,12 @@ impl Writer<'_> {
         self.enables[tristate.bus].push(enable);
     }
 
-    fn instances(&mut self, modules: &[Module], written: &[Written]) {
+    fn instances(&mut self, modules: &[Module], written: &[Written]) -> Vec<String> {
+        let mut names = Vec::new();
         for instance in &self.module.instances {
             let (module, child) = (&modules[instance.module], &written[instance.module]);
-            if module.register.is_some() {
+            if let Some(register) = &module.register {
+                names.push(self.printer.names[instance.first_pin + register.q].clone());
                 continue;
             }
             let name = self.printer.namespace.claim(&format!("u_{}", instance.name));
@@ -166,7 +217,9 @@ impl Writer<'_> {
                 self.enables[self.plan.source(pin)].extend(enables);
             }
             self.body.push(format!("    {} {name} (\n{}\n    );\n", child.name, connections.join(",\n")));
+            names.push(name);
         }
+        names
     }
 
     fn foreign_or_unused(&mut self) {
@@ -193,9 +246,9 @@ impl Writer<'_> {
     }
 
     fn unread_bits(&self) -> Vec<String> {
-        let signals = self.module.signals.iter().enumerate().filter(|(id, signal)| {
+        let signals = self.plan.signals.iter().enumerate().filter(|(id, signal)| {
             signal.role != Role::Port(Direction::Out)
-                && !matches!(self.plan.forms[*id], Form::Alias(_) | Form::Absent)
+                && !matches!(self.plan.forms[*id], Form::Alias(_) | Form::Absent | Form::NextState)
         });
         let signals = signals.map(|(id, signal)| (&self.printer.names[id], signal.ty.width));
         let temporaries = self.printer.temporaries.iter().map(|(name, width, _)| (name, *width));
@@ -215,13 +268,14 @@ impl Writer<'_> {
     fn declaration(&self, id: SignalId) -> Option<String> {
         let (kind, start) = match &self.plan.forms[id] {
             Form::Wire | Form::Assign(_) => ("wire", None),
-            Form::OwnBlock | Form::NextState => ("reg ", None),
             Form::Stored(start) => ("reg ", start.as_ref().and_then(Expr::value)),
-            Form::Alias(_) | Form::Absent => return None,
+            Form::Alias(_) | Form::Absent | Form::NextState => return None,
         };
-        let width = self.module.signals[id].ty.width;
+        let width = self.plan.signals[id].ty.width;
         let start = start.map(|start| format!(" = {}", literal(width, start))).unwrap_or_default();
-        Some(format!("{kind} {}{}{start}", range(width), self.printer.names[id]))
+        let declaration = format!("{kind} {}{}{start}", range(width), self.printer.names[id]);
+        let is_stage = self.stages.contains(&id);
+        Some(if is_stage { format!("{SYNCHRONIZER_ATTRIBUTES}\n    {declaration}") } else { declaration })
     }
 
     fn text(&self, name: &str) -> String {
@@ -237,7 +291,7 @@ impl Writer<'_> {
         let mut constants = self.printer.constants.clone();
         constants
             .sort_by_key(|(value, name)| (name.split('_').next().map(str::to_owned), value.value().cloned()));
-        let signals = (ports.len()..self.module.signals.len()).filter_map(|id| self.declaration(id));
+        let signals = (ports.len()..self.plan.signals.len()).filter_map(|id| self.declaration(id));
         let temporaries = self.printer.temporaries.iter();
         let declarations = [
             paragraph(constants.iter().map(|(value, name)| self.localparam(name, value))),

@@ -1,18 +1,15 @@
 //! Decides how each signal of a module is declared and driven in Verilog.
 
-use std::collections::BTreeMap;
-
+use super::continuous::Folder;
 use crate::expr::Expr;
-use crate::ir::{Action, Direction, Foreign, Module, Register, Role, SignalId, Statement, walk};
+use crate::ir::{Direction, Foreign, Module, Register, Role, Signal, SignalId, walk};
 
 #[derive(Clone, PartialEq)]
 pub(super) enum Form {
     /// A wire that is driven from elsewhere: an input, or a sub-module's output.
     Wire,
     Assign(Expr),
-    /// It has an `always` block to itself, so that no block reads what it assigns.
-    OwnBlock,
-    /// A register's input that nothing else reads. These share one block.
+    /// A register's input that nothing else reads. Its statements go into the clocked block.
     NextState,
     /// A `reg` that a clock, or foreign Verilog, assigns.
     Stored(Option<Expr>),
@@ -23,8 +20,9 @@ pub(super) enum Form {
 }
 
 pub(super) struct Plan {
+    /// The module's signals, and then the wires that its `assign`s need.
+    pub signals: Vec<Signal>,
     pub forms: Vec<Form>,
-    pub logic: BTreeMap<SignalId, Vec<Statement>>,
     /// The module's own flip-flop, or those of its sub-blocks, which are written in line.
     pub registers: Vec<Register>,
 }
@@ -39,40 +37,46 @@ impl Plan {
         let registers: Vec<_> = module.register.iter().cloned().chain(inline).collect();
         let logic = module.logic_by_signal();
         let is_custom = matches!(module.foreign, Some(Foreign::Custom { .. }));
+        let mut is_read = vec![false; module.signals.len()];
+        walk(&module.statements, &mut |statement| {
+            statement.expr().for_each_read(&mut |id, _, _| is_read[id] = true);
+        });
+        let mut is_next_state = vec![false; is_read.len()];
+        registers.iter().for_each(|register| is_next_state[register.d] = !is_read[register.d]);
 
-        let mut forms: Vec<_> = (module.signals.iter().enumerate())
-            .map(|(id, signal)| match (logic.get(&id), signal.role) {
-                (Some(statements), role) => match straight_value(statements, signal.ty.width) {
-                    Some(value) => match value.as_signal() {
+        let mut signals = module.signals.clone();
+        let mut forms = Vec::new();
+        let mut steps = Vec::new();
+        for (id, signal) in module.signals.iter().enumerate() {
+            forms.push(match (logic.get(&id), signal.role) {
+                (Some(_), _) if is_next_state[id] => Form::NextState,
+                (Some(statements), role) => {
+                    let mut folder = Folder { signals: &mut signals, target: id, steps: Vec::new() };
+                    let value = folder.run(statements, Expr::zero(signal.ty.width));
+                    steps.append(&mut folder.steps);
+                    match value.as_signal() {
                         Some(source) if !matches!(role, Role::Port(_) | Role::Local) => Form::Alias(source),
                         _ => Form::Assign(value),
-                    },
-                    None => Form::OwnBlock,
-                },
+                    }
+                }
                 (None, Role::Port(Direction::Out) | Role::Pin(Direction::In) | Role::Local) if is_custom => {
                     Form::Stored(None)
                 }
                 (None, Role::Local) => Form::Absent,
                 (None, _) => Form::Wire,
-            })
-            .collect();
+            });
+        }
+        forms.extend(steps.into_iter().map(Form::Assign));
 
-        let mut is_read = vec![false; forms.len()];
-        walk(&module.statements, &mut |statement| {
-            statement.expr().for_each_read(&mut |id, _, _| is_read[id] = true);
-        });
         let stored =
             |id: SignalId, start| Form::Stored(Some(Expr::constant(module.signals[id].ty.width, start)));
         for register in &registers {
             forms[register.q] = stored(register.q, register.start.clone());
-            if forms[register.d] == Form::OwnBlock && !is_read[register.d] {
-                forms[register.d] = Form::NextState;
-            }
         }
         if let Some(memory) = module.memory.as_ref().filter(|memory| memory.read_clock.is_some()) {
             forms[memory.read_data] = stored(memory.read_data, 0u8.into());
         }
-        let mut plan = Self { forms, logic, registers };
+        let mut plan = Self { signals, forms, registers };
         for &(a, b) in &module.ties {
             let (a, b) = (plan.source(a), plan.source(b));
             if a != b {
@@ -90,12 +94,4 @@ impl Plan {
         }
         id
     }
-}
-
-/// The value of a signal whose statements do not branch. An `always @*` of constants never runs.
-fn straight_value(statements: &[Statement], width: usize) -> Option<Expr> {
-    statements.iter().try_fold(Expr::zero(width), |so_far, statement| match &statement.action {
-        Action::Assign { offset, value, .. } => Some(so_far.replace(*offset, value.clone())),
-        Action::Branch { .. } => None,
-    })
 }

@@ -1,17 +1,22 @@
-//! Prints `always @*` blocks, keeping the Rust's `if` and `match`.
+//! Prints a clock's `always` block, keeping the Rust's `if` and `match`.
+
+use rustc_hash::FxHashMap;
 
 use super::expression::{Printer, select};
-use crate::ir::{Action, Arm, Module, Statement};
+use crate::ir::{Action, Arm, Module, SignalId, Statement};
 
 pub(super) struct Block<'a> {
     pub module: &'a Module,
     pub printer: &'a mut Printer,
+    /// Each register's output, by its input.
+    pub outputs: &'a FxHashMap<SignalId, SignalId>,
     pub text: String,
 }
 
 impl Block<'_> {
-    pub fn always(mut self, statements: &[Statement]) -> String {
-        self.line(1, "always @* begin");
+    /// `statements` assign the registers' inputs.
+    pub fn always(mut self, clock: &str, statements: &[Statement]) -> String {
+        self.line(1, &format!("always @(posedge {clock}) begin"));
         self.body(2, statements);
         self.line(1, "end");
         self.text
@@ -26,9 +31,10 @@ impl Block<'_> {
             match &statement.action {
                 Action::Assign { target, offset, value } => {
                     let whole = self.module.signals[*target].ty.width;
-                    let target = select(&self.printer.names[*target], whole, *offset, value.width);
+                    let target =
+                        select(&self.printer.names[self.outputs[target]], whole, *offset, value.width);
                     let value = self.printer.print(value);
-                    self.line(depth, &format!("{target} = {value};"));
+                    self.line(depth, &format!("{target} <= {value};"));
                 }
                 Action::Branch { is_if: true, .. } => self.conditional(depth, statement),
                 Action::Branch { subject, arms, .. } => {

@@ -25,6 +25,13 @@ pub struct S13131 {
     integrating_since: Time,
 }
 
+/// With the first pixel where the kit's design notes have it.
+impl Default for S13131 {
+    fn default() -> Self {
+        Self::new(14)
+    }
+}
+
 impl S13131 {
     /// Its first pixel is valid at this falling edge after the one at which ST is lowered.
     pub fn new(first_pixel_edge: usize) -> Self {

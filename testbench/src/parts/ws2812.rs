@@ -45,6 +45,35 @@ impl Part {
         };
         Some(Self { high: [zero_high, one_high], low: [zero_low, one_low], latch: Time::us(latch_us) })
     }
+
+    /// A part with the usual tolerance around a zero's high and low time, and then a one's.
+    pub fn with_times(ns: [u64; 4], latch: Time) -> Self {
+        let [zero_high, zero_low, one_high, one_low] = ns.map(Self::around);
+        Self { high: [zero_high, one_high], low: [zero_low, one_low], latch }
+    }
+}
+
+/// A part's name, or its four times in nanoseconds and its latch time in microseconds.
+impl std::str::FromStr for Part {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let numbers: Result<Vec<u32>, _> = text.split(',').map(|number| number.trim().parse()).collect();
+        match numbers.as_deref() {
+            Ok(&[zero_high, zero_low, one_high, one_low, latch_us @ 1..=1_000_000])
+                if zero_high < one_high =>
+            {
+                let times = [zero_high, zero_low, one_high, one_low].map(u64::from);
+                Ok(Self::with_times(times, Time::us(latch_us.into())))
+            }
+            _ => Self::named(&text.trim().to_lowercase()).ok_or_else(|| {
+                format!(
+                    "give {}, or T0H,T0L,T1H,T1L in ns and the latch time in us, as in 350,900,900,350,50",
+                    Self::NAMES.join(", ")
+                )
+            }),
+        }
+    }
 }
 
 /// The colours that the line sent between two latches.

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use luxgate_netlist::internal::{Direction, Kind, Port, low_bits};
+use luxgate_netlist::internal::{Direction, Kind, Port, low_bits, word_count};
 use luxgate_sim::{Bench, Boxed, Setup, Time};
 use rand::Rng;
 use rand::seq::SliceRandom;
@@ -16,6 +16,9 @@ const RUNS: usize = 40;
 const STEPS_PER_RUN: usize = 25_000;
 /// How often new inputs are drawn for one step before a run is given up.
 const TRIES: usize = 50;
+
+/// The level of each bit of an input, by the port's index and the bit's.
+pub type Step = BTreeMap<(usize, usize), bool>;
 
 pub struct Monitor {
     bench: Bench<Boxed<dyn Block + Send>>,
@@ -31,8 +34,8 @@ pub struct Monitor {
 pub struct Exploration {
     /// The covers that were never high.
     pub unreached: BTreeSet<String>,
-    /// The first assertion that was low.
-    pub broken: Option<String>,
+    /// The first assertion that was low, and the steps that led there.
+    pub broken: Option<(String, Vec<Step>)>,
 }
 
 impl Monitor {
@@ -78,7 +81,7 @@ impl Monitor {
     }
 
     /// Plays steps that give input bits by port and bit. Returns the first assertion that is low.
-    pub fn replay(mut self, steps: &[BTreeMap<(usize, usize), bool>]) -> Result<Option<String>> {
+    pub fn replay(mut self, steps: &[Step]) -> Result<Option<String>> {
         let mut started = vec![false; self.ports.last().map_or(0, |port| port.words().end)];
         for (index, step) in steps.iter().enumerate() {
             let mut words: BTreeMap<usize, u64> = BTreeMap::new();
@@ -103,6 +106,15 @@ impl Monitor {
         Ok(None)
     }
 
+    fn step(&self, pins: &[u64]) -> Step {
+        let inputs = self.ports.iter().enumerate().filter(|(_, port)| port.direction == Direction::In);
+        let bits = inputs.flat_map(|(index, port)| {
+            (0..port.ty.width)
+                .map(move |bit| ((index, bit), pins[port.word + bit / 64] >> (bit % 64) & 1 == 1))
+        });
+        bits.collect()
+    }
+
     /// One run, in which each input has its own rates of rising and of falling.
     fn wander(&mut self, rng: &mut impl Rng, found: &mut Exploration) -> Result {
         let inputs =
@@ -112,6 +124,7 @@ impl Monitor {
         });
         let mut rates = || [(); 2].map(|()| *[1.0, 0.5, 0.5, 0.05, 0.002].choose(rng).unwrap_or(&1.0));
         let words: Vec<_> = words.map(|(word, mask)| (word, mask, rates())).collect();
+        let (mut history, pins) = (Vec::new(), word_count(&self.ports));
         for _ in 0..STEPS_PER_RUN {
             let is_allowed = (0..TRIES).any(|attempt| {
                 for &(word, mask, rates) in &words {
@@ -122,7 +135,10 @@ impl Monitor {
                 }
                 self.first_low(&self.assumptions).is_none()
             });
-            found.broken = self.first_low(&self.assertions).filter(|_| is_allowed).cloned();
+            history.extend((0..pins).map(|word| self.bench.pin(word)));
+            let broken = self.first_low(&self.assertions).filter(|_| is_allowed);
+            found.broken =
+                broken.map(|name| (name.clone(), history.chunks(pins).map(|pins| self.step(pins)).collect()));
             if !is_allowed || found.broken.is_some() {
                 break;
             }

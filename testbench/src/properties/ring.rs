@@ -11,10 +11,13 @@ pub fn all() -> Vec<Property> {
     vec![Property {
         name: "pulse-widths",
         claim: "each pulse has one of the two legal widths, and its own low time or the latch time after it",
-        harness: || Box::new(PulseWidths::new()),
+        harness: || Box::new(PulseWidths::new(LATCH_CYCLES)),
         planted_bug: ("encoder", "if !shift.q[7]"),
     }]
 }
+
+/// 10 us at 20 MHz.
+const LATCH_CYCLES: u64 = 200;
 
 /// The default timing at 20 MHz: 7 and 18 cycles for a zero, and 17 and 8 for a one.
 #[derive(LogicBlock)]
@@ -25,15 +28,18 @@ struct PulseWidths {
     assert_high_time: Signal<Out, Bit>,
     assert_low_time: Signal<Out, Bit>,
     cover_zero_after_one: Signal<Out, Bit>,
+    cover_latch: Signal<Out, Bit>,
     encoder: Encoder,
     was_high: Register<Bit>,
     was_one: Register<Bit>,
-    /// For how many cycles the line had its last level. It stops at 31, which stands for a latch.
-    cycles: Register<Bits<5>>,
+    /// For how many cycles the line had its last level. It stops at its highest value.
+    cycles: Register<Bits<8>>,
+    latch: Constant<Bits<8>>,
 }
 
 impl PulseWidths {
-    fn new() -> Self {
+    /// `latch` is the number of cycles that is claimed.
+    fn new(latch: u64) -> Self {
         // The solver has to walk through every cycle of a bit and of the latch time.
         let mut config = Config::default();
         (config.clock_hz, config.latch_us) = (20_000_000, 10);
@@ -47,7 +53,9 @@ impl PulseWidths {
             encoder: Encoder::new(&config).expect("the options are valid"),
             was_high: Register::default(),
             was_one: Register::default(),
-            cycles: Register::starting_at(31.into()),
+            cycles: Register::starting_at(255.into()),
+            latch: Constant::new(latch.into()),
+            cover_latch: Signal::default(),
         }
     }
 }
@@ -63,6 +71,7 @@ impl Logic for PulseWidths {
         self.assert_high_time.next = !self.was_high.q.val() | (self.cycles.q.val() <= 17);
         self.assert_low_time.next = true;
         self.cover_zero_after_one.next = false;
+        self.cover_latch.next = self.cycles.q.val() == self.latch.val();
         if self.encoder.line.val() == self.was_high.q.val() {
             self.cycles.d.next = self.cycles.q.val() + !self.cycles.q.val().all();
         } else {
@@ -72,10 +81,27 @@ impl Logic for PulseWidths {
                 self.assert_high_time.next = (self.cycles.q.val() == 7) | (self.cycles.q.val() == 17);
                 self.cover_zero_after_one.next = self.was_one.q.val() & (self.cycles.q.val() == 7);
             } else if self.was_one.q.val() {
-                self.assert_low_time.next = (self.cycles.q.val() == 8) | self.cycles.q.val().all();
+                self.assert_low_time.next =
+                    (self.cycles.q.val() == 8) | (self.cycles.q.val() >= self.latch.val());
             } else {
-                self.assert_low_time.next = (self.cycles.q.val() == 18) | self.cycles.q.val().all();
+                self.assert_low_time.next =
+                    (self.cycles.q.val() == 18) | (self.cycles.q.val() >= self.latch.val());
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use luxgate_sim::Setup;
+
+    use super::*;
+    use crate::properties::Monitor;
+
+    #[test]
+    fn a_latch_time_that_is_too_short_breaks_the_property() {
+        let longer = Property { harness: || Box::new(PulseWidths::new(LATCH_CYCLES + 20)), ..all()[0] };
+        let broken = Monitor::explore(&longer, &Setup::default()).unwrap().broken;
+        assert_eq!(broken.map(|(assertion, _)| assertion).as_deref(), Some("assert_low_time"));
     }
 }

@@ -20,12 +20,13 @@ struct Display;
 impl Product for Display {
     type Rig = DisplayRig;
     type SimArgs = sim::Args;
+    type ServeArgs = sim::PanelArgs;
 
     fn simulate(config: &Config, args: sim::Args, setup: &Setup) -> Result<Report> {
         sim::run(config, &args, setup)
     }
 
-    fn serve(config: &Config, args: &crate::commands::serve::Args) -> Result<()> {
-        serve::run(config, args)
+    fn serve(config: &Config, own: sim::PanelArgs, args: &crate::commands::serve::Args) -> Result<()> {
+        serve::run(config, &own, args)
     }
 }

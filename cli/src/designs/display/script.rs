@@ -1,10 +1,13 @@
 //! SPI scripts: the bursts that a host sends, as JSON.
 
+use std::fmt;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 use luxgate_testbench::rigs::display::Burst;
-use serde_json::Value;
+use serde::Deserializer;
+use serde::de::{IgnoredAny, MapAccess, SeqAccess, Visitor};
+use serde_json::value::RawValue;
 
 use crate::files::{check_format, read_text};
 
@@ -12,32 +15,77 @@ use crate::files::{check_format, read_text};
 const FORMAT: u32 = 1;
 
 /// Reads `{"spi": [{"alt": 0, "hex": "aa"}]}`, or the list alone. Other keys are comments.
+///
+/// No tree of values is built, since that can take many times the file's size.
 pub fn read(path: &Path) -> Result<Vec<Burst>> {
-    let text = read_text(path)?.to_lowercase();
-    let script: Value =
+    let mut text = read_text(path)?;
+    text.make_ascii_lowercase();
+    let script: &RawValue =
         serde_json::from_str(&text).with_context(|| format!("{} is not valid JSON", path.display()))?;
-    field(&script, "format").map_or(Ok(()), |format| check_format(path, format, FORMAT))?;
-    let Some(bursts) = field(&script, "spi").unwrap_or(&script).as_array() else {
+    let [format, list] = fields(script, ["format", "spi"]);
+    format.map_or(Ok(()), |format| check_format(path, &format, FORMAT))?;
+    let Ok(bursts) = list.unwrap_or(script).deserialize_seq(Bursts) else {
         bail!(r#"{} has no list of bursts: write {{"spi": [{{"alt": 0, "hex": "aa"}}]}}"#, path.display());
     };
-    let numbered = |(index, value)| {
-        burst(value).with_context(|| format!("in burst {} of {}", index + 1, path.display()))
-    };
-    bursts.iter().enumerate().map(numbered).collect()
+    bursts.map_err(|(number, error)| error.context(format!("in burst {number} of {}", path.display())))
 }
 
-fn field<'a>(object: &'a Value, name: &str) -> Option<&'a Value> {
-    object.as_object()?.iter().find(|(key, _)| key.trim() == name).map(|(_, value)| value)
+/// The values of these keys, where `object` is one and has them.
+fn fields<'a, const N: usize>(object: &'a RawValue, names: [&str; N]) -> [Option<&'a RawValue>; N] {
+    object.deserialize_map(Fields(names)).unwrap_or([None; N])
 }
 
-fn burst(value: &Value) -> Result<Burst> {
-    let level = field(value, "alt").map(Value::to_string).unwrap_or_default();
-    let alt = match level.trim_matches(['"', ' ']) {
-        "0" | "0.0" | "false" => false,
-        "1" | "1.0" | "true" => true,
+struct Fields<'n, const N: usize>([&'n str; N]);
+
+impl<'a, const N: usize> Visitor<'a> for Fields<'_, N> {
+    type Value = [Option<&'a RawValue>; N];
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("an object")
+    }
+
+    fn visit_map<M: MapAccess<'a>>(self, mut map: M) -> Result<Self::Value, M::Error> {
+        let mut found = [None; N];
+        while let Some((key, value)) = map.next_entry::<String, _>()? {
+            if let Some(index) = self.0.iter().position(|name| *name == key.trim()) {
+                found[index] = Some(value);
+            }
+        }
+        Ok(found)
+    }
+}
+
+/// Gives the bursts, or the number of the first bad one and its fault.
+struct Bursts;
+
+impl<'a> Visitor<'a> for Bursts {
+    type Value = Result<Vec<Burst>, (usize, anyhow::Error)>;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a list")
+    }
+
+    fn visit_seq<S: SeqAccess<'a>>(self, mut list: S) -> Result<Self::Value, S::Error> {
+        let mut bursts = Vec::new();
+        while let Some(value) = list.next_element()? {
+            match burst(value) {
+                Ok(burst) => bursts.push(burst),
+                Err(error) => return IgnoredAny.visit_seq(list).map(|_| Err((bursts.len() + 1, error))),
+            }
+        }
+        Ok(Ok(bursts))
+    }
+}
+
+fn burst(value: &RawValue) -> Result<Burst> {
+    let [level, digits] = fields(value, ["alt", "hex"]).map(|field| field.map_or("", RawValue::get));
+    let level = level.trim_matches(['"', ' ']);
+    let alt = match (level, level.parse::<f64>()) {
+        ("false", _) | (_, Ok(0.0)) => false,
+        ("true", _) | (_, Ok(1.0)) => true,
         _ => bail!("`alt` must be 0 or 1"),
     };
-    let text = field(value, "hex").and_then(Value::as_str).context("`hex` must be a string of hex digits")?;
+    let text: String = serde_json::from_str(digits).ok().context("`hex` must be a string of hex digits")?;
     let mut bytes = Vec::new();
     for group in text.split(|c: char| c.is_whitespace() || ",:_".contains(c)) {
         match hex::decode(group.strip_prefix("0x").unwrap_or(group)) {

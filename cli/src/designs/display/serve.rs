@@ -5,11 +5,11 @@ use std::time::Duration;
 use anyhow::Result;
 use image::RgbImage;
 use luxgate_hdl::display::Config;
-use luxgate_testbench::rigs::Rig;
 use luxgate_testbench::rigs::display::DisplayRig;
 use serde_json::json;
 
 use super::preview;
+use super::sim::PanelArgs;
 use crate::commands::serve::Args;
 use crate::console::{self, LiveView};
 use crate::drawing;
@@ -19,11 +19,13 @@ use crate::serve::{Client, Socket};
 const IMAGE: u8 = 0;
 const CONTROL: u8 = 1;
 const MEASURE: u8 = 2;
+/// The kind, and two bytes of length.
+const HEADER_BYTES: usize = 3;
 /// A terminal cannot show a faster strobe than this.
 const FASTEST_FLIP: Duration = Duration::from_millis(50);
 
-pub fn run(config: &Config, args: &Args) -> Result<()> {
-    let rig = DisplayRig::new(config, &args.setup())?;
+pub fn run(config: &Config, panel: &PanelArgs, args: &Args) -> Result<()> {
+    let rig = DisplayRig::with_panel(config, panel.variant(config), &args.setup())?;
     let mut device = Device { rig, args, view: LiveView::default(), shown: None };
     let mut socket = Socket::create(&args.port)?;
     device.refresh()?;
@@ -53,8 +55,10 @@ struct Device<'a> {
 
 impl Device<'_> {
     fn attend(&mut self, client: &mut Client) -> Result<()> {
-        while let [kind, high, low, ref rest @ ..] = client.input[..] {
-            let length = usize::from(u16::from_be_bytes([high, low]));
+        let mut has_changed = false;
+        while client.input.len() >= HEADER_BYTES && !client.is_out_of_time() {
+            let [kind, high, low] = [0, 1, 2].map(|index| client.input[index]);
+            let end = HEADER_BYTES + usize::from(u16::from_be_bytes([high, low]));
             if kind > MEASURE {
                 console::complain(
                     "warning",
@@ -62,24 +66,26 @@ impl Device<'_> {
                 );
                 client.is_done = true;
                 break;
-            } else if rest.len() < length && !client.is_done {
+            } else if client.input.len() < end && !client.is_done {
                 break;
             }
             // What came of a burst that was cut short is clocked out, as it would be on the wire.
-            let length = length.min(rest.len());
-            let reply = self.answer(kind, &rest[..length])?;
+            let bytes: Vec<u8> =
+                client.input.drain(..end.min(client.input.len())).skip(HEADER_BYTES).collect();
+            let mut reply = Vec::new();
+            if matches!(kind, IMAGE | CONTROL) {
+                self.rig.send(kind == CONTROL, &bytes)?;
+                has_changed = true;
+            } else {
+                reply = self.measure()?;
+            }
             client.reply(&[&[kind], &(reply.len() as u16).to_be_bytes()[..], &reply].concat());
-            client.input.drain(..3 + length);
         }
-        Ok(())
+        // The replies go out after this, so the picture is never behind them.
+        if has_changed { self.refresh() } else { Ok(()) }
     }
 
-    fn answer(&mut self, kind: u8, bytes: &[u8]) -> Result<Vec<u8>> {
-        if matches!(kind, IMAGE | CONTROL) {
-            self.rig.send(kind == CONTROL, bytes)?;
-            self.refresh()?;
-            return Ok(Vec::new());
-        }
+    fn measure(&mut self) -> Result<Vec<u8>> {
         let mut look = self.rig.look()?;
         let frames = look.pictures.iter_mut().map(preview::as_json);
         let measured = json!({

@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
 use image::{RgbImage, imageops};
 use luxgate_hdl::display::Config;
 use luxgate_sim::{Setup, Time};
+use luxgate_testbench::parts::hub75::Variant;
 use luxgate_testbench::parts::pi_spi::PiSpi;
 use luxgate_testbench::rigs::display::{
     Burst, Control, DisplayRig, Planes, dividers_for, panel_for, test_card,
@@ -17,6 +18,8 @@ use super::{preview, script};
 use crate::commands::sim::Report;
 use crate::drawing;
 use crate::files::picture;
+
+const MAX_SECONDS: f64 = 3600.0;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  luxgate sim display photo.jpg --dither --png panel.png")]
@@ -44,9 +47,28 @@ pub struct Args {
     /// Mirror the picture, after any turn
     #[arg(long, value_name = "DIRECTION", ignore_case = true)]
     flip: Option<Flip>,
+    #[command(flatten)]
+    panel: PanelArgs,
+}
+
+/// The panel, which is chosen apart from the circuit's options.
+#[derive(clap::Args)]
+pub struct PanelArgs {
     /// The panel to simulate [default: defective with the corrector, else sound]
     #[arg(long, ignore_case = true)]
     model: Option<Model>,
+    /// The dark time that the panel needs around a latch pulse or a change of row
+    #[arg(long, value_name = "TIME", default_value = "100ns")]
+    panel_blanking: Time,
+}
+
+impl PanelArgs {
+    pub fn variant(&self, config: &Config) -> Variant {
+        let mut variant = panel_for(config);
+        variant.defective = self.model.map_or(variant.defective, |model| model == Model::Defective);
+        variant.blanking = self.panel_blanking;
+        variant
+    }
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -134,9 +156,9 @@ impl Args {
 
 pub fn run(config: &Config, args: &Args, setup: &Setup) -> Result<Report> {
     let bursts = args.bursts()?;
-    let mut variant = panel_for(config);
-    variant.defective = args.model.map_or(variant.defective, |model| model == Model::Defective);
-    let mut rig = DisplayRig::with_panel(config, variant, setup)?;
+    let seconds = bursts.iter().map(|burst| 8 * burst.bytes.len() + 3).sum::<usize>() as f64 / args.spi_hz;
+    ensure!(seconds <= MAX_SECONDS, "these bursts last {seconds:.0} s, but the limit is {MAX_SECONDS} s");
+    let mut rig = DisplayRig::with_panel(config, args.panel.variant(config), setup)?;
     rig.pi = PiSpi::gapless(args.spi_hz);
     bursts.iter().try_for_each(|burst| rig.send(burst.alt, &burst.bytes))?;
     let mut look = rig.look()?;

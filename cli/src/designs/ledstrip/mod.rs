@@ -21,6 +21,7 @@ struct LedStrip;
 impl Product for LedStrip {
     type Rig = LedStripRig;
     type SimArgs = sim::Args;
+    type ServeArgs = super::NoArgs;
 
     fn simulate(config: &Config, args: sim::Args, setup: &Setup) -> Result<Report> {
         sim::run(config, &args, setup)

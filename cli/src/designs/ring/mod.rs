@@ -19,12 +19,13 @@ struct Ring;
 impl Product for Ring {
     type Rig = RingRig;
     type SimArgs = sim::Args;
+    type ServeArgs = sim::LedArgs;
 
     fn simulate(config: &Config, args: sim::Args, setup: &Setup) -> Result<Report> {
         sim::run(config, &args, setup)
     }
 
-    fn serve(config: &Config, args: &crate::commands::serve::Args) -> Result<()> {
-        serve::run(config, args)
+    fn serve(config: &Config, own: sim::LedArgs, args: &crate::commands::serve::Args) -> Result<()> {
+        serve::run(config, &own, args)
     }
 }

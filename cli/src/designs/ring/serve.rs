@@ -5,10 +5,9 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use luxgate_hdl::ring::Config;
 use luxgate_sim::Time;
-use luxgate_testbench::rigs::Rig;
-use luxgate_testbench::rigs::ring::RingRig;
 
 use super::preview::Leds;
+use super::sim::LedArgs;
 use crate::commands::serve::Args;
 use crate::console::LiveView;
 use crate::serve::VirtualPort;
@@ -18,9 +17,9 @@ const STEP: Time = Time::ms(10);
 /// The picture is drawn and saved at most once in so many steps.
 const STEPS_PER_PICTURE: u64 = 4;
 
-pub fn run(config: &Config, args: &Args) -> Result<()> {
+pub fn run(config: &Config, own: &LedArgs, args: &Args) -> Result<()> {
     let (mut rig, mut leds) =
-        (RingRig::new(config, &args.setup())?, Leds::dark(config.leds as usize, config.rgbw));
+        (own.rig(config, &args.setup())?, Leds::dark(config.leds as usize, config.rgbw));
     let mut port = VirtualPort::create(&args.port)?;
     args.save(|| leds.picture())?;
     args.announce()?;

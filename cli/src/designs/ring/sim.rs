@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 use luxgate_hdl::ring::Config;
 use luxgate_sim::{Setup, Time};
-use luxgate_testbench::parts::ws2812::Frame;
+use luxgate_testbench::parts::ws2812::{Frame, Part};
 use luxgate_testbench::rigs::Rig;
 use luxgate_testbench::rigs::ring::{Record, RingRig, frame_bytes, packet};
 use serde_json::json;
@@ -29,6 +29,27 @@ pub struct Args {
     /// Frames a second [default: back to back, or 50 for the rainbow]
     #[arg(long, value_parser = clap::value_parser!(u16).range(1..))]
     fps: Option<u16>,
+    #[command(flatten)]
+    leds: LedArgs,
+}
+
+/// The LEDs, whose limits are set apart from the circuit's options.
+#[derive(clap::Args)]
+pub struct LedArgs {
+    /// The LEDs: a part's name, or T0H,T0L,T1H,T1L in ns and the latch time in us [default: the part
+    /// that the `timing` option names]
+    #[arg(long)]
+    part: Option<Part>,
+}
+
+impl LedArgs {
+    pub fn rig(&self, config: &Config, setup: &Setup) -> Result<RingRig> {
+        let mut rig = RingRig::new(config, setup)?;
+        if let Some(part) = &self.part {
+            rig.fit(part.clone());
+        }
+        Ok(rig)
+    }
 }
 
 pub fn run(config: &Config, args: &Args, setup: &Setup) -> Result<Report> {
@@ -59,9 +80,11 @@ pub fn run(config: &Config, args: &Args, setup: &Setup) -> Result<Report> {
         );
     }
 
-    let mut rig = RingRig::new(config, setup)?;
+    let mut rig = args.leds.rig(config, setup)?;
+    // A decoder must see the line at rest before the first start bit.
+    let start = Time::period_of(config.baud.into()) * 2;
     for (index, frame) in (0..).zip(bytes.chunks_exact(size)) {
-        rig.run_until(interval * index)?;
+        rig.run_until(start + interval * index)?;
         rig.send_frame(frame)?;
     }
     rig.drain()?;

@@ -12,6 +12,9 @@ const DELIMITERS: [u8; 5] = *b"\t;|, ";
 const LIGHT_NAMES: [&str; 6] = ["light", "intensit", "count", "value", "signal", "level"];
 const PIXEL_NAMES: [&str; 2] = ["pixel", "index"];
 
+const MAX_ROWS: usize = 10_000;
+const MAX_CELLS: usize = 2_000_000;
+
 struct Row {
     line: u64,
     cells: Vec<String>,
@@ -52,7 +55,8 @@ fn parse(text: &str, counts: &[usize]) -> Result<Vec<f64>> {
 /// The first delimiter that most lines hold outside quotes.
 fn delimiter_of(text: &str) -> u8 {
     let bare = |line: &str| line.trim_matches(' ').split('"').step_by(2).collect::<String>();
-    let lines: Vec<String> = text.lines().filter(|line| !line.trim().is_empty()).map(bare).collect();
+    let lines: Vec<String> =
+        text.lines().filter(|line| !line.trim().is_empty()).take(2 * MAX_ROWS).map(bare).collect();
     let is_common =
         |test: &dyn Fn(&str) -> bool| 2 * lines.iter().filter(|line| test(line)).count() > lines.len();
     let found =
@@ -76,9 +80,12 @@ fn split(text: &str, delimiter: u8) -> Result<Vec<Row>> {
     let mut reader = csv::ReaderBuilder::new();
     reader.has_headers(false).flexible(true).delimiter(delimiter);
     let mut rows = Vec::new();
+    let mut cells = 0;
     let has_content =
         |text: &str| text.contains(char::is_alphanumeric) && !text.trim_start().starts_with('#');
     for (line, text) in (1..).zip(text.lines()).filter(|(_, text)| has_content(text)) {
+        cells += text.bytes().filter(|&byte| byte == delimiter).count();
+        ensure!(cells <= MAX_CELLS, "it has over {MAX_CELLS} cells, which is the limit");
         let Some(record) = reader.from_reader(text.trim_matches(' ').as_bytes()).into_records().next() else {
             continue;
         };
@@ -86,7 +93,7 @@ fn split(text: &str, delimiter: u8) -> Result<Vec<Row>> {
         let cells = record.iter().map(|cell| cell.trim().trim_matches(['"', '\'']).trim().to_owned());
         let cells = cells.filter(|cell| delimiter != b' ' || !cell.is_empty()).collect();
         rows.push(Row { line, cells });
-        ensure!(rows.len() <= 10_000, "it has over 10000 rows, but it needs one for each pixel");
+        ensure!(rows.len() <= MAX_ROWS, "it has over {MAX_ROWS} rows, but it needs one for each pixel");
     }
     Ok(rows)
 }
@@ -101,6 +108,9 @@ fn is_numeric(cell: &str) -> bool {
 
 /// A number whose decimal mark is `mark`, and whose thousands may be set off by anything else.
 fn number(cell: &str, mark: char) -> Option<f64> {
+    if cell.len() > 400 {
+        return None;
+    }
     let (whole, fraction) = cell.split_once(mark).unwrap_or((cell, ""));
     let groups: Vec<&str> = whole.split(['.', ',', ' ', '\'', '’']).collect();
     let leads = |group: &str| (1..=3).contains(&group.len()) && !group.starts_with('0');

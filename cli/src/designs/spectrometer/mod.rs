@@ -29,13 +29,14 @@ struct Variant<B>(PhantomData<fn() -> B>);
 impl<B: Wired> Product for Variant<B> {
     type Rig = Kit<B>;
     type SimArgs = sim::Args;
+    type ServeArgs = sim::SensorArgs;
 
     fn simulate(config: &B::Config, args: sim::Args, setup: &Setup) -> Result<Report> {
         sim::run(Kit::<B>::new(config, setup)?, &args, setup.seed())
     }
 
-    fn serve(config: &B::Config, args: &crate::commands::serve::Args) -> Result<()> {
-        serve::run(Kit::<B>::new(config, &args.setup())?, args)
+    fn serve(config: &B::Config, own: sim::SensorArgs, args: &crate::commands::serve::Args) -> Result<()> {
+        serve::run(own.fit(Kit::<B>::new(config, &args.setup())?)?, args)
     }
 
     /// The slowest reply at the power-up settings, for which the kit's client waits 2 s.

@@ -7,6 +7,7 @@ use clap::ValueEnum;
 use luxgate_hdl::spectrometer::{Command, Sensor};
 use luxgate_sim::Time;
 use luxgate_testbench::parts::optics::Light;
+use luxgate_testbench::parts::s13131::S13131;
 use luxgate_testbench::rigs::spectrometer::{Kit, Search, Wired, frame_sizes, tick_of};
 use serde_json::json;
 
@@ -43,6 +44,33 @@ pub struct Args {
     /// Add noise with this standard deviation, which follows --seed
     #[arg(long, value_name = "COUNTS", value_parser = positive, allow_negative_numbers = true)]
     noise: Option<f64>,
+    #[command(flatten)]
+    sensor: SensorArgs,
+}
+
+/// The simulated sensor's timing, which is set apart from the circuit's options.
+#[derive(clap::Args)]
+pub struct SensorArgs {
+    /// The falling edge at which the simulated S13131 gives its first pixel [default: 14]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(12..=16))]
+    sensor_first_pixel: Option<u8>,
+    /// The simulated sensor's end pulse starts so many falling edges after its last pixel [default: 1]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(..=16))]
+    sensor_end_edge: Option<u8>,
+}
+
+impl SensorArgs {
+    pub fn fit<B: Wired>(&self, mut kit: Kit<B>) -> Result<Kit<B>> {
+        if let Some(edge) = self.sensor_first_pixel {
+            let has_chip = kit.has_head() && kit.config.sensor == Sensor::S13131;
+            ensure!(has_chip, "--sensor-first-pixel is for the S13131: add --set sensor=s13131");
+            kit.head().fit(S13131::new(edge.into()));
+        }
+        if let Some(edge) = self.sensor_end_edge {
+            kit.array().end_edge = Some(edge.into());
+        }
+        Ok(kit)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -100,7 +128,8 @@ fn exposure_for(milliseconds: f64, tick: Time, sensor: Sensor) -> Result<(u16, u
     bail!("--exposure-ms is out of range: the {} is exposed for {shortest:.3} to {longest:.3}", sensor.name())
 }
 
-pub fn run<B: Wired>(mut kit: Kit<B>, args: &Args, seed: u64) -> Result<Report> {
+pub fn run<B: Wired>(kit: Kit<B>, args: &Args, seed: u64) -> Result<Report> {
+    let mut kit = args.sensor.fit(kit)?;
     let (sensor, tick) = (kit.config.sensor, tick_of(&kit.config));
     let (light, pixels) = args.scene(sensor)?;
     let exposure =
@@ -110,6 +139,8 @@ pub fn run<B: Wired>(mut kit: Kit<B>, args: &Args, seed: u64) -> Result<Report> 
     kit.array().light = light;
     args.noise.into_iter().for_each(|counts| kit.array().add_noise(counts, seed));
 
+    // A decoder must see each line at rest before its first edge.
+    kit.run_for(Time::period_of(kit.config.baud.into()) * 2)?;
     if pixels == 784 || args.gain.is_some() {
         kit.run(
             Command::SetSensorConfig,
@@ -125,6 +156,13 @@ pub fn run<B: Wired>(mut kit: Kit<B>, args: &Args, seed: u64) -> Result<Report> 
     }
     let search = args.auto.then(|| kit.auto_expose()).transpose()?;
     let frame = kit.capture()?;
+    if kit.has_head() && Some(kit.config.end_edge as usize) != kit.array().end_edge {
+        let errors = kit.read(Command::GetEndErrors)?;
+        let message = format!(
+            "the circuit counted {errors} misplaced end pulses: see `end_edge` and --sensor-end-edge"
+        );
+        crate::console::complain("warning", &message);
+    }
     kit.bench.finish()?;
 
     let integrated = kit.take_exposures().pop().context("the sensor was never exposed")?;

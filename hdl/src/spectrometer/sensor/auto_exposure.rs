@@ -116,7 +116,8 @@ impl Logic for AutoExposure {
         self.new_exposure.next = self.proposal.q.val();
         self.succeeds.next = false;
         self.scaler.start.next = false;
-        self.scaler.value.next = self.exposure.val();
+        // An exposure of 0 lasts one tick, and no multiple of 0 would be any longer.
+        self.scaler.value.next = self.exposure.val() | bit_cast::<16, 1>((self.exposure.val() == 0).into());
         self.scaler.numerator.next = self.numerator.q.val();
         self.scaler.denominator.next = self.peak.q.val();
 

@@ -37,8 +37,13 @@ pub(super) fn delay_synchronizers(flat: &mut Flat, seed: u64) {
     /// Knuth's multiplier for a 64-bit linear congruential generator.
     const MULTIPLIER: u64 = 6_364_136_223_846_793_005;
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
-    for first in flat.synchronizers() {
-        let Register { clock, next: input, start, .. } = flat.registers[first];
+    for synchronizer in flat.synchronizers() {
+        let first = synchronizer.stages[0];
+        let Register { clock, next: input, start, value, .. } = flat.registers[first];
+        let may_be_a_delay = matches!(flat.graph.op(flat.source_of(input)), Op::Input(_));
+        if flat.graph.mask(value) != 1 || may_be_a_delay && !synchronizer.is_own_block {
+            continue;
+        }
         let earlier = add_register(flat, clock, (start, 1), |_, _| input);
         let changed = flat.graph.binary(Binary::Xor, input, earlier);
         // It steps only on a change, so a quiet input costs one branch.

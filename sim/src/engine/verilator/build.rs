@@ -93,7 +93,18 @@ pub(super) fn library(circuit: &str, harness: &str, interface: &str) -> Result<P
     })
 }
 
-/// The cache's file for `inputs`. If it is missing, `make` writes it as `product` in a new folder.
+/// Whether a cached file is as it was built. Loading a damaged library can crash the process.
+fn is_intact(path: &Path) -> bool {
+    let recorded = fs::read_to_string(path.with_extension("sha256"));
+    recorded.is_ok_and(|recorded| checksum(path).is_ok_and(|actual| actual == recorded))
+}
+
+fn checksum(path: &Path) -> std::io::Result<String> {
+    Ok(hex::encode(Sha256::digest(fs::read(path)?)))
+}
+
+/// The cache's file for `inputs`. If it is missing or damaged, `make` writes it as `product` in a
+/// new folder.
 fn cached(
     tools: &Tools,
     extension: &str,
@@ -107,7 +118,7 @@ fn cached(
     }
     let cache = crate::cache_folder().join("verilator");
     let path = cache.join(hex::encode(&hash.finalize()[..16])).with_extension(extension);
-    if path.exists() {
+    if is_intact(&path) {
         return Ok(path);
     }
     let failed = |error| cannot_write(&cache, error);
@@ -115,10 +126,11 @@ fn cached(
     // Held against other threads and processes, and released even if this one is killed.
     let lock = File::create(path.with_extension("lock")).map_err(failed)?;
     lock.lock().map_err(failed)?;
-    if !path.exists() {
+    if !is_intact(&path) {
         let folder = tempfile::tempdir_in(&cache).map_err(failed)?;
         make(folder.path())?;
         fs::rename(folder.path().join("product"), &path).map_err(failed)?;
+        fs::write(path.with_extension("sha256"), checksum(&path).map_err(failed)?).map_err(failed)?;
     }
     Ok(path)
 }

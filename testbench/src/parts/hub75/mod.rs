@@ -85,6 +85,7 @@ pub struct Panel {
     clocks: Option<u32>,
     clocks_under_latch: u32,
     registers_written: [bool; 2],
+    may_wait_for_set_up: bool,
     shown: Option<Row>,
     rows: VecDeque<Row>,
     data_changed: Option<Time>,
@@ -109,6 +110,7 @@ impl Panel {
             clocks: None,
             clocks_under_latch: 0,
             registers_written: [!variant.fm6126a; 2],
+            may_wait_for_set_up: false,
             shown: None,
             rows: VecDeque::new(),
             data_changed: None,
@@ -118,6 +120,30 @@ impl Panel {
             switched: None,
             went_dark: None,
             lit_since: Time::ZERO,
+        }
+    }
+
+    /// A panel that joins a scan which is under way. Its drivers may have to wait for their set-up,
+    /// so it is no fault that they are dark until then.
+    pub fn powered_late(variant: Variant) -> Self {
+        Self { may_wait_for_set_up: true, ..Self::new(variant) }
+    }
+
+    /// Ends a run: drivers that were to give light must have been set up by now.
+    pub fn finish(&mut self) {
+        if let Some(now) = self.went_dark.filter(|_| self.may_wait_for_set_up) {
+            self.require_set_up(now);
+        }
+    }
+
+    fn require_set_up(&mut self, now: Time) {
+        if self.registers_written != [true; 2] {
+            self.rules.broken(
+                now,
+                "FM6126A set-up",
+                "not done, so the panel stays dark",
+                "done before any light",
+            );
         }
     }
 
@@ -181,13 +207,8 @@ impl Panel {
                 self.switched,
                 self.variant.blanking,
             );
-            if self.registers_written != [true; 2] {
-                self.rules.broken(
-                    now,
-                    "FM6126A set-up",
-                    "not done, so the panel stays dark",
-                    "done before any light",
-                );
+            if !self.may_wait_for_set_up {
+                self.require_set_up(now);
             }
         }
         if pins.latch && !before.latch {

@@ -41,12 +41,12 @@ pub struct DisplayRig {
     oe_n: Output<Bit>,
 }
 
-/// The panel that `config` is meant for.
+/// The kind of panel that `config` is meant for. Its limits are its own.
 pub fn panel_for(config: &Config) -> Variant {
     Variant {
         defective: config.corrector,
         fm6126a: config.panel == display::Panel::Fm6126a,
-        blanking: PANEL_CYCLE * config.blanking.into(),
+        ..Variant::default()
     }
 }
 

@@ -22,26 +22,24 @@ pub struct RingRig {
     pub sender: Sender,
     pub receiver: Receiver,
     pub chain: Chain,
+    part: Part,
     rx: Input<Bit>,
     tx: Output<Bit>,
     led: Output<Bit>,
 }
 
-/// The LEDs that `config` is meant for. Times that it sets itself are taken to suit them.
-fn part_for(config: &Config) -> Part {
-    let mut part = Part::named(config.timing.name()).expect("each preset is named for a part");
-    let ([zero_high, one_high], [zero_low, one_low]) = (&mut part.high, &mut part.low);
-    let chosen = [config.zero_high_ns, config.zero_low_ns, config.one_high_ns, config.one_low_ns];
-    for (limits, ns) in [zero_high, zero_low, one_high, one_low].into_iter().zip(chosen) {
-        ns.into_iter().for_each(|ns| *limits = Part::around(ns.into()));
-    }
-    if config.latch_us != Config::default().latch_us {
-        part.latch = Time::us(config.latch_us.into());
-    }
-    part
+/// The LEDs that the preset of `config` is named for. No time that `config` sets changes their limits.
+pub fn part_for(config: &Config) -> Part {
+    Part::named(config.timing.name()).expect("each preset is named for a part")
 }
 
 impl RingRig {
+    /// Puts other LEDs on the line.
+    pub fn fit(&mut self, part: Part) {
+        self.chain = Chain::new(part.clone(), self.config.rgbw);
+        self.part = part;
+    }
+
     pub fn run_until(&mut self, end: Time) -> Result {
         loop {
             let now = self.bench.now();
@@ -77,11 +75,10 @@ impl RingRig {
 
     /// Runs for as long as the frame that is being drawn, and one more, can take.
     pub fn drain(&mut self) -> Result {
-        let Part { high, low, .. } = part_for(&self.config);
+        let Part { high, low, latch } = &self.part;
+        let latch = Time::us(self.config.latch_us.into()).max(*latch);
         let bit = (*high[0].end() + *low[0].end()).max(*high[1].end() + *low[1].end());
-        self.run_for(
-            (bit * (8 * frame_bytes(&self.config) as u64 + 8) + Time::us(self.config.latch_us.into())) * 2,
-        )
+        self.run_for((bit * (8 * frame_bytes(&self.config) as u64 + 8) + latch) * 2)
     }
 
     /// The colours of each frame that the LEDs have taken since the last call.
@@ -120,6 +117,7 @@ impl Rig for RingRig {
             sender,
             receiver,
             chain: Chain::new(part_for(config), config.rgbw),
+            part: part_for(config),
             rx,
             tx,
             led,

@@ -149,8 +149,8 @@ impl Firmware {
                 }
                 _ if peak > *band.end() => (self.exposure / 2).max(if self.is_lis { 5 } else { 9 }),
                 _ if self.exposure >= longest => return [0, tries],
-                ..DARK => (10 * self.exposure).min(longest),
-                _ => (target * self.exposure / peak).min(longest),
+                ..DARK => (10 * self.exposure.max(1)).min(longest),
+                _ => (target * self.exposure.max(1) / peak).min(longest),
             };
         }
         [0, self.search[0]]

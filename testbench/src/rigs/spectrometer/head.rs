@@ -43,10 +43,9 @@ pub struct Head {
 impl Head {
     pub(super) fn new<B>(bench: &mut Bench<B>, config: &Config, ports: HeadPorts) -> Self {
         let mut sensor: Box<dyn ImageSensor> = match config.sensor {
-            Sensor::S13131 => Box::new(S13131::new(config.first_pixel_edge as usize)),
+            Sensor::S13131 => Box::<S13131>::default(),
             _ => Box::<Lis770i>::default(),
         };
-        sensor.array().end_edge = Some(config.end_edge as usize);
         sensor.observe(Time::ZERO, optics::Pins::default());
         ports.outputs.into_iter().for_each(|port| bench.watch(port));
         let seen = optics::Pins::default();
@@ -59,6 +58,12 @@ impl Head {
             ports,
             seen,
         }
+    }
+
+    /// Puts another sensor in, at power-up.
+    pub fn fit(&mut self, sensor: impl ImageSensor) {
+        self.sensor = Box::new(sensor);
+        self.sensor.observe(Time::ZERO, self.seen);
     }
 
     /// # Panics

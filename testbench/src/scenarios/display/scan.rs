@@ -7,7 +7,7 @@ use rand::seq::SliceRandom;
 
 use super::{assert_shows_what_was_sent, configured, noise, plain};
 use crate::Result;
-use crate::parts::hub75::Variant;
+use crate::parts::hub75::{self, Variant};
 use crate::rigs::Rig;
 use crate::rigs::display::{Control, DisplayRig, FRAME, PANEL_CYCLE, Planes, ROW, panel_for};
 use crate::scenarios::scenarios;
@@ -22,6 +22,8 @@ scenarios! {
         the_corrector_cancels_the_defect_inside_the_border,
         each_channel_order_moves_the_colours,
         an_fm6126a_panel_lights_only_after_its_set_up,
+        an_fm6126a_panel_that_is_powered_late_lights_too,
+        the_repeated_set_up_changes_no_rows_light_or_time,
     ],
 }
 
@@ -81,7 +83,8 @@ fn every_brightness_lights_for_that_many_cycles(setup: &Setup) -> Result {
 fn blanking_holds_at_full_brightness(setup: &Setup) -> Result {
     for blanking in [1, 31] {
         let config = configured(|config| config.blanking = blanking);
-        let mut rig = DisplayRig::new(&config, setup)?;
+        let variant = Variant { blanking: PANEL_CYCLE * blanking.into(), ..Variant::default() };
+        let mut rig = DisplayRig::with_panel(&config, variant, setup)?;
         rig.send(true, &Control::still(255).to_bytes())?;
         assert_shows_what_was_sent(&mut rig)?;
     }
@@ -147,5 +150,34 @@ fn an_fm6126a_panel_lights_only_after_its_set_up(setup: &Setup) -> Result {
     let error =
         rig.send(true, &Control::still(1).to_bytes()).and_then(|()| rig.settle()).expect_err("it stays dark");
     assert!(error.to_string().contains("FM6126A set-up"), "{error}");
+    Ok(())
+}
+
+fn an_fm6126a_panel_that_is_powered_late_lights_too(setup: &Setup) -> Result {
+    let (config, mut rng) = (configured(|config| config.panel = Panel::Fm6126a), setup.rng());
+    let mut rig = DisplayRig::new(&config, setup)?;
+    rig.show(&noise(&mut rng), Control::still(100))?;
+    rig.run_for(Time::us(rng.gen_range(0..20_000)))?;
+    rig.panel = hub75::Panel::powered_late(panel_for(&config));
+    rig.run_for(ROW * 1025)?;
+    assert_shows_what_was_sent(&mut rig)
+}
+
+fn the_repeated_set_up_changes_no_rows_light_or_time(setup: &Setup) -> Result {
+    // The blanking, the brightness, and the light that a row with a write can keep.
+    for (blanking, brightness, least) in [(1, 255, 255), (2, 235, 235), (12, 255, 255), (31, 255, 182)] {
+        let config = configured(|config| (config.panel, config.blanking) = (Panel::Fm6126a, blanking));
+        let variant = Variant { blanking: PANEL_CYCLE * blanking.into(), ..panel_for(&config) };
+        let mut rig = DisplayRig::with_panel(&config, variant, setup)?;
+        rig.show(&noise(&mut setup.rng()), Control::still(brightness))?;
+        rig.settle()?;
+        let (rows, lines) = (rig.rows(2046)?, rig.expected.lines(false));
+        assert!(rows.windows(2).all(|pair| pair[1].time - pair[0].time == ROW));
+        assert!(rows.iter().all(|row| row.lines == lines[usize::from(row.address)]));
+        let dimmed: Vec<_> = rows.iter().filter(|row| row.lit != PANEL_CYCLE * brightness.into()).collect();
+        assert_eq!(dimmed.len(), if least == u64::from(brightness) { 0 } else { 4 });
+        assert!(dimmed.iter().all(|row| row.lit == PANEL_CYCLE * least), "{dimmed:?}");
+        assert!(dimmed.is_empty() || dimmed[0].address != dimmed[2].address);
+    }
     Ok(())
 }

@@ -2,10 +2,10 @@
 
 use luxgate_sim::{Setup, Time};
 
-use super::{QUICK, SLOW_MOTION, random_frames, rig, shown_after};
+use super::{QUICK, random_frames, rig, shown_after, slow_rig};
 use crate::Result;
 use crate::parts::uart::Sender;
-use crate::parts::ws2812::{Chain, Part};
+use crate::parts::ws2812::Part;
 use crate::scenarios::scenarios;
 
 scenarios! {
@@ -29,7 +29,7 @@ fn frames_are_shown_in_order(setup: &Setup) -> Result {
 }
 
 fn a_long_chain_uses_the_large_ram(setup: &Setup) -> Result {
-    let mut rig = rig(setup, &format!("{SLOW_MOTION} leds=129 framing=tpm2"))?;
+    let mut rig = slow_rig(setup, "leds=129 framing=tpm2")?;
     rig.send(&[0xC9, 0xDA, 0, 6, 1, 2, 3, 4, 5, 6, 0x36])?;
     rig.run_for(Time::ms(20))?;
     assert_eq!(rig.shown(), [[1, 2, 3, 4, 5, 6]]);
@@ -105,7 +105,7 @@ fn each_preset_suits_all_of_its_parts(setup: &Setup) -> Result {
         presets.into_iter().flat_map(|(timing, parts)| parts.iter().map(move |part| (timing, part)))
     {
         let mut rig = rig(setup, &format!("timing={timing} leds=2 baud=3M"))?;
-        rig.chain = Chain::new(Part::named(part).unwrap(), false);
+        rig.fit(Part::named(part).unwrap());
         let frames = random_frames(&rig, &mut setup.rng(), 2);
         assert_eq!(shown_after(&mut rig, &frames.concat())?, frames, "{timing} on {part}");
     }
@@ -120,7 +120,7 @@ fn each_time_is_exact_to_the_cycle(setup: &Setup) -> Result {
     let mut part = Part::named("ws2812b").unwrap();
     let exactly = |ns| Time::ns(ns)..=Time::ns(ns);
     (part.high, part.low, part.latch) = ([200, 500].map(exactly), [700, 300].map(exactly), Time::us(20));
-    rig.chain = Chain::new(part, false);
+    rig.fit(part);
     rig.send(&[0x0F; 6])?;
     rig.drain()?;
     // Twelve zeros and twelve ones, the latch time, and three cycles to fetch the next frame.

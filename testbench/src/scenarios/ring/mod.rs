@@ -6,11 +6,12 @@ mod replies;
 
 use luxgate_hdl::Options;
 use luxgate_hdl::ring::Config;
-use luxgate_sim::Setup;
+use luxgate_sim::{Setup, Time};
 use rand::Rng;
 
 use super::Scenario;
 use crate::Result;
+use crate::parts::ws2812::Part;
 use crate::rigs::Rig;
 use crate::rigs::ring::{RingRig, frame_bytes};
 
@@ -23,6 +24,13 @@ const QUICK: &str = "clock_hz=10M baud=800k idle_gap_ms=1";
 /// So slow a clock that seconds pass quickly: 12.5 cycles to a serial bit and 4 to an LED's.
 const SLOW_MOTION: &str = "clock_hz=20k baud=1600 leds=1 latch_us=1000 \
                            zero_high_ns=50000 zero_low_ns=150000 one_high_ns=150000 one_low_ns=50000";
+
+/// A ring in [`SLOW_MOTION`], with LEDs to match.
+fn slow_rig(setup: &Setup, options: &str) -> Result<RingRig> {
+    let mut rig = rig(setup, &format!("{SLOW_MOTION} {options}"))?;
+    rig.fit(Part::with_times([50_000, 150_000, 150_000, 50_000], Time::us(1000)));
+    Ok(rig)
+}
 
 /// A rig with options that are written as `KEY=VALUE`, with spaces between.
 pub fn rig(setup: &Setup, options: &str) -> Result<RingRig> {

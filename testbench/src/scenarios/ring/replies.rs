@@ -2,7 +2,7 @@
 
 use luxgate_sim::{Setup, Time};
 
-use super::{QUICK, SLOW_MOTION, random_frames, rig, shown_after};
+use super::{QUICK, random_frames, rig, shown_after, slow_rig};
 use crate::Result;
 use crate::parts::uart::Sender;
 use crate::rigs::ring::{Record, RingRig};
@@ -22,7 +22,7 @@ fn records(rig: &mut RingRig, second: u64) -> Result<Vec<Record>> {
 }
 
 fn a_record_counts_its_own_second(setup: &Setup) -> Result {
-    let mut rig = rig(setup, SLOW_MOTION)?;
+    let mut rig = slow_rig(setup, "")?;
     // Two frames, a partial one that the gap drops, and a byte with no stop bit.
     rig.send(b"rgbRGBr")?;
     rig.run_for(Time::ms(200))?;
@@ -62,7 +62,7 @@ fn each_packet_that_is_lost_counts_once(setup: &Setup) -> Result {
         (b"\xC9\xC0\x00\x00\x00", 0, 0),
         (b"\xC9\xC0\x00\x09", 0, 0),
     ];
-    let mut rig = rig(setup, &format!("{SLOW_MOTION} framing=tpm2 telemetry=true"))?;
+    let mut rig = slow_rig(setup, "framing=tpm2 telemetry=true")?;
     for (second, (stream, faults, frames)) in (1..).zip(cases) {
         rig.send(stream)?;
         let counts: Vec<_> =
@@ -73,7 +73,7 @@ fn each_packet_that_is_lost_counts_once(setup: &Setup) -> Result {
 }
 
 fn adalight_greets_after_each_silent_second(setup: &Setup) -> Result {
-    let mut rig = rig(setup, &format!("{SLOW_MOTION} framing=adalight"))?;
+    let mut rig = slow_rig(setup, "framing=adalight")?;
     rig.run_until(Time::ms(500))?;
     rig.send(b"x")?;
     rig.run_until(Time::ms(2600))?;
@@ -94,13 +94,13 @@ fn tpm2_answers_only_a_request(setup: &Setup) -> Result {
 }
 
 fn a_ring_may_keep_silent(setup: &Setup) -> Result {
-    let mut rig = rig(setup, &format!("{SLOW_MOTION} telemetry=false"))?;
+    let mut rig = slow_rig(setup, "telemetry=false")?;
     assert_eq!((records(&mut rig, 2)?, rig.tx_is_idle()), (vec![], true));
     Ok(())
 }
 
 fn a_break_counts_once_and_a_spike_not_at_all(setup: &Setup) -> Result {
-    let mut rig = rig(setup, SLOW_MOTION)?;
+    let mut rig = slow_rig(setup, "")?;
     rig.run_for(Time::ms(1))?;
     // Low for 45 bits and for a quarter of one, each followed at once by a frame.
     for (baud, byte) in [(320.0, 0x00), (6400.0, 0xFF)] {

@@ -23,6 +23,8 @@ pub fn each_kind_of_search_goes_as_in_software<B: Wired>(setup: &Setup) -> Resul
         (50, 1_000, 5_000, Search { target: 60_000, target_tolerance: 10_000, ..usual }),
         (50, 1_000, 200, Search { max_exposure: 100, ..usual }),
         (0, 1_000, 10, Search { max_exposure: 1, ..usual }),
+        (0, 1_000, 900, usual),
+        (0, 1_000, 9_000, usual),
     ];
     Sensor::ALL.iter().try_for_each(|&sensor| {
         on_links::<B>(setup, sensor, &LINKS[..1], |kit| {
@@ -71,6 +73,8 @@ pub fn the_limits_of_a_search_hold<B: Wired>(setup: &Setup) -> Result {
         (1000.0, 100, 50, 25),
         (1000.0, 200, 9, 5),
         (1000.0, 0, 6_554, 65_000),
+        (1000.0, 0, 0, 10),
+        (23_210.0, 0, 0, 2),
     ] {
         kit.array().dark_level = level;
         kit.array().light = Light::new((1..=392).map(|pixel| if pixel == line { 1e9 } else { 0.0 }));

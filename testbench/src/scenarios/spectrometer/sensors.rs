@@ -6,6 +6,7 @@ use luxgate_sim::{Setup, Time};
 use super::{light_each_pixel, quick, talk};
 use crate::Result;
 use crate::parts::lis770i::Program;
+use crate::parts::s13131::S13131;
 use crate::rigs::spectrometer::{Kit, Wired};
 
 /// The chip's program, and how many it has been given.
@@ -73,6 +74,7 @@ pub fn a_late_sync_is_followed_for_16_ticks<B: Wired>(setup: &Setup) -> Result {
 pub fn the_s13131_may_be_read_an_edge_earlier<B: Wired>(setup: &Setup) -> Result {
     let config = quick(|config| (config.sensor, config.first_pixel_edge) = (Sensor::S13131, 13));
     let kit = &mut Kit::<B>::with(&config, setup)?;
+    kit.head().fit(S13131::new(13));
     let expected = light_each_pixel(kit, 512);
     assert_eq!((kit.capture()?, kit.read(Command::GetEndErrors)?), (expected, 0));
     assert!(!kit.head().has_seen_pix_select);

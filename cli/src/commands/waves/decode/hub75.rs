@@ -36,7 +36,7 @@ pub struct Args {
     /// The dark time that the panel needs around a latch or a change of row
     #[arg(long, value_name = "TIME", default_value = "100ns")]
     blanking: Time,
-    /// The panel has FM6126A drivers, and the capture starts at power-up
+    /// The panel has FM6126A drivers, which are dark until the capture holds their set-up
     #[arg(long)]
     fm6126a: bool,
     /// The panel has the defect that the display's corrector is for
@@ -75,8 +75,9 @@ pub fn run(args: &Args) -> Result<()> {
         Wires::one("latch", &args.latch, false),
         Wires::one("oe", &args.oe, true),
     ];
-    let mut panel = Panel::new(variant);
+    let mut panel = Panel::powered_late(variant);
     args.capture.play(&wires, &mut panel)?;
+    panel.finish();
     let (rows, picture) = (panel.take_rows(), preview::as_mounted(&mut panel.light));
     if let Some(path) = &args.png {
         files::write(path, drawing::png(&drawing::enlarged(&picture, preview::LED_SIZE))?)?;

@@ -1,7 +1,6 @@
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
-use clap::builder::PossibleValuesParser;
+use anyhow::Result;
 use luxgate_sim::Time;
 use luxgate_testbench::Rules;
 use luxgate_testbench::parts::ws2812::{Chain, Frame, Part};
@@ -19,9 +18,10 @@ pub struct Args {
     /// The first LED's data input
     #[arg(long, visible_alias = "led", value_name = "SIGNAL", default_value = "led")]
     din: String,
-    /// The data sheet whose limits apply
-    #[arg(long, value_parser = PossibleValuesParser::new(Part::NAMES), ignore_case = true, default_value = "ws2812b")]
-    part: String,
+    /// The LEDs whose limits apply: ws2812b, ws2812b-early, ws2812b-2020, ws2812b-v5, sk6812, 400khz,
+    /// or T0H,T0L,T1H,T1L in ns and the latch time in us
+    #[arg(long, default_value = "ws2812b")]
+    part: Part,
     /// Each LED takes a fourth byte, for white
     #[arg(long)]
     rgbw: bool,
@@ -45,8 +45,7 @@ impl Model for Chain {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let mut chain =
-        Chain::new(Part::named(&args.part.to_lowercase()).context("there is no such part")?, args.rgbw);
+    let mut chain = Chain::new(args.part.clone(), args.rgbw);
     let wires = [Wires::one("din", &args.din, false)];
     args.capture.play(&wires, &mut chain)?;
     let (frames, per_led) = (chain.take(), 3 + usize::from(args.rgbw));
