@@ -24,3 +24,11 @@ pub mod spectrometer;
 
 pub use design::{Design, DesignClock};
 pub use options::{ConfigError, OptionInfo, Options};
+
+/// rust-hdl's prelude, with our `hdl_gen` unless the feature `rust-hdl-macro` asks for its own.
+mod prelude {
+    #[cfg(not(feature = "rust-hdl-macro"))]
+    pub use luxgate_netlist::prelude::*;
+    #[cfg(feature = "rust-hdl-macro")]
+    pub use rust_hdl::prelude::*;
+}

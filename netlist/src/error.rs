@@ -31,6 +31,77 @@ pub enum Error {
     /// The name asked for cannot name a Verilog module.
     #[error("{0:?} cannot name a Verilog module: use letters, digits and `_`, and no keyword")]
     InvalidName(String),
+    /// The circuit's own Rust and its netlist give different results, so it is not exported.
+    #[error("the export of `{path}` would differ from its Rust: {details}")]
+    Differs {
+        /// The block.
+        path: String,
+        /// The inputs, and both values.
+        details: String,
+    },
+    /// One of the others, in a block that has Luxgate's `#[hdl_gen]`.
+    #[error("{}", .origin.describe(.error))]
+    At {
+        /// The line.
+        origin: Origin,
+        /// What is wrong there.
+        error: Box<Error>,
+    },
+    /// Two or more of the others, one to a line.
+    #[error("{}", Vec::from_iter(.0.iter().map(Error::to_string)).join("\n"))]
+    Several(Vec<Error>),
+}
+
+impl Error {
+    /// Each single error, with its line if that is known.
+    pub fn each(&self) -> Vec<(&Self, Option<Origin>)> {
+        match self {
+            Self::Several(errors) => errors.iter().flat_map(Self::each).collect(),
+            Self::At { origin, error } => vec![(error, Some(*origin))],
+            single => vec![(single, None)],
+        }
+    }
+
+    pub(crate) fn at(self, origin: Option<Origin>) -> Self {
+        match origin {
+            Some(origin) => Self::At { origin, error: Box::new(self) },
+            None => self,
+        }
+    }
+
+    /// `Ok` if there are none.
+    pub(crate) fn of_all(mut errors: Vec<Self>) -> Result<(), Self> {
+        match errors.len() {
+            0 => Ok(()),
+            1 => Err(errors.remove(0)),
+            _ => Err(Self::Several(errors)),
+        }
+    }
+}
+
+/// A line of a block that has Luxgate's `#[hdl_gen]`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub struct Origin {
+    /// The source file, as the compiler was given it.
+    pub file: &'static str,
+    /// Counted from 1.
+    pub line: u32,
+    /// The block's type, with its module path.
+    pub rust_type: &'static str,
+}
+
+impl Origin {
+    /// `message` after the file and line, and before the type.
+    pub fn describe(&self, message: impl std::fmt::Display) -> String {
+        format!("{}:{}: {message} (in `{}`)", self.file, self.line, short_type(self.rust_type))
+    }
+}
+
+/// A type's name without the module paths in it.
+pub(crate) fn short_type(name: &str) -> String {
+    let parts = name.split_inclusive(|c: char| !(c.is_alphanumeric() || "_:{}".contains(c)));
+    parts.map(|part| part.rsplit("::").next().unwrap_or(part)).collect()
 }
 
 /// The path of `name` inside the instance at `parent`, which is empty for the top.

@@ -43,6 +43,9 @@ pub(crate) enum Operator {
     Add,
     Sub,
     Mul,
+    /// Unsigned, and never by zero.
+    Div,
+    Rem,
     And,
     Or,
     Xor,
@@ -50,7 +53,10 @@ pub(crate) enum Operator {
     Shr,
     Eq,
     Ne,
-    Order { order: Order, signed: bool },
+    Order {
+        order: Order,
+        signed: bool,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -72,6 +78,8 @@ impl Operator {
             Self::Add => "+",
             Self::Sub => "-",
             Self::Mul => "*",
+            Self::Div => "/",
+            Self::Rem => "%",
             Self::And => "&",
             Self::Or => "|",
             Self::Xor => "^",
@@ -92,6 +100,8 @@ impl Operator {
             Self::Add => a + b,
             Self::Sub => (BigUint::one() << width) + a - b,
             Self::Mul => a * b,
+            Self::Div => a / b.max(&BigUint::one()),
+            Self::Rem => a % b.max(&BigUint::one()),
             Self::And => a & b,
             Self::Or => a | b,
             Self::Xor => a ^ b,
@@ -154,11 +164,11 @@ impl Expr {
         }
     }
 
-    fn is_zero(&self) -> bool {
+    pub fn is_zero(&self) -> bool {
         self.value().is_some_and(Zero::is_zero)
     }
 
-    fn is_ones(&self) -> bool {
+    pub fn is_ones(&self) -> bool {
         self.value().is_some_and(|value| value.count_ones() == self.width as u64)
     }
 
@@ -313,6 +323,56 @@ impl Expr {
             Some(_) => self.resize(width),
             None => Self::new(width, Node::SignExtend(self.clone())),
         }
+    }
+
+    /// The low `width` bits, computed in no more than those where the operations allow it.
+    pub fn truncate(&self, width: usize) -> Self {
+        use Operator::{Add, And, Mul, Or, Shl, Sub, Xor};
+        match &*self.node {
+            _ if width >= self.width => self.resize(width),
+            Node::Binary(operator @ (Add | Sub | Mul | And | Or | Xor), a, b) => {
+                Self::binary(*operator, a.truncate(width), b.truncate(width))
+            }
+            Node::Binary(Shl, a, distance) => Self::binary(Shl, a.truncate(width), distance.clone()),
+            Node::Not(a) => a.truncate(width).not(),
+            Node::SignExtend(a) => a.resize_signed(width),
+            _ => self.resize(width),
+        }
+    }
+
+    pub fn negate(self) -> Self {
+        Self::binary(Operator::Sub, Self::zero(self.width), self)
+    }
+
+    /// `width` bits from `offset` up, where that may depend on signals.
+    pub fn select(&self, offset: Self, width: usize) -> Self {
+        match offset.value() {
+            Some(at) => self.slice(at.to_usize().unwrap_or(self.width), width),
+            None => Self::binary(Operator::Shr, self.clone(), offset).resize(width),
+        }
+    }
+
+    /// This value with one bit replaced. An `index` beyond it changes nothing.
+    pub fn replace_bit(&self, index: Self, bit: Self) -> Self {
+        if let Some(at) = index.value().and_then(ToPrimitive::to_usize).filter(|&at| at < self.width) {
+            return self.replace(at, bit);
+        }
+        let hole = Self::binary(Operator::Shl, Self::constant(self.width, 1u8), index.clone()).not();
+        let placed = Self::binary(Operator::Shl, bit.resize(self.width), index);
+        Self::binary(Operator::Or, Self::binary(Operator::And, self.clone(), hole), placed)
+    }
+
+    /// The first pair that differs decides. Each says whether it is signed.
+    pub fn lexicographic(order: Order, pairs: &[(Self, Self, bool)]) -> Self {
+        let ordered = |(a, b, signed): &(Self, Self, bool)| {
+            Self::binary(Operator::Order { order, signed: *signed }, a.clone(), b.clone())
+        };
+        let Some((last, earlier)) = pairs.split_last() else {
+            return Self::constant(1, matches!(order, Order::Le | Order::Ge));
+        };
+        earlier.iter().rev().fold(ordered(last), |later, pair| {
+            Self::mux(Self::binary(Operator::Eq, pair.0.clone(), pair.1.clone()), later, ordered(pair))
+        })
     }
 
     /// This value with the bits from `offset` up replaced by `part`.

@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 
 use num_bigint::BigUint;
 
+use crate::error::Origin;
 use crate::expr::Expr;
 use crate::types::Type;
 
@@ -25,6 +26,23 @@ pub(crate) struct Module {
     pub memory: Option<Memory>,
     pub tristate: Option<Tristate>,
     pub foreign: Option<Foreign>,
+    pub assertions: Vec<Assertion>,
+    /// Where its `update` is, and the line of each statement's origin, if it has our `#[hdl_gen]`.
+    pub origin: Option<Origin>,
+    pub lines: BTreeMap<u64, u32>,
+    /// It comes from rust-hdl's `#[hdl_gen]`, whose syntax tree may have lost something.
+    pub is_from_tree: bool,
+    /// The arguments of rust-hdl's `signed_bit_cast`, which never returns from the most negative.
+    pub signed_casts: Vec<Expr>,
+}
+
+/// An `assert!`, or a line that panics.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Assertion {
+    /// High unless it fails.
+    pub signal: SignalId,
+    pub line: u32,
+    pub text: String,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -47,8 +65,8 @@ pub enum Direction {
 pub(crate) enum Role {
     Port(Direction),
     Local,
-    /// A signal's value part of the way through `update`.
-    Snapshot,
+    /// It is not in the Rust: the value of a `let`, or of a signal part of the way through `update`.
+    Temporary,
     /// A sub-block's port, whose direction is the sub-block's.
     Pin(Direction),
 }
@@ -104,7 +122,8 @@ pub(crate) struct Memory {
     pub read_address: SignalId,
     pub read_data: SignalId,
     pub write: Option<WritePort>,
-    /// The words that do not start as zero.
+    /// What `read_data` starts as, and every word that is not in `contents`.
+    pub fill: BigUint,
     pub contents: BTreeMap<usize, BigUint>,
 }
 
@@ -144,6 +163,22 @@ impl Module {
 
     pub fn read(&self, id: SignalId) -> Expr {
         Expr::signal(id, self.signals[id].ty.width)
+    }
+
+    /// The line of a statement's origin, or for 0 that of `update`.
+    pub fn locate(&self, origin: u64) -> Option<Origin> {
+        Some(Origin { line: *self.lines.get(&origin)?, ..self.origin? })
+    }
+
+    /// The first line that assigns one of `signals`, or else that of `update`.
+    pub fn locate_driver(&self, signals: std::ops::Range<SignalId>) -> Option<Origin> {
+        let mut first = None;
+        walk(&self.statements, &mut |statement| {
+            if statement.origin != 0 && statement.target().is_some_and(|target| signals.contains(&target)) {
+                first.get_or_insert(statement.origin);
+            }
+        });
+        self.locate(first.unwrap_or(0))
     }
 
     /// For each signal, the statements that decide its value.
@@ -188,6 +223,19 @@ impl Module {
 }
 
 impl Statement {
+    pub fn assign(origin: u64, target: SignalId, value: Expr) -> Self {
+        Self { origin, action: Action::Assign { target, offset: 0, value } }
+    }
+
+    /// An `if`.
+    pub fn either(origin: u64, subject: Expr, then: Vec<Self>, otherwise: Vec<Self>) -> Self {
+        let arms = vec![
+            Arm { label: Some(Expr::constant(1, true)), body: then },
+            Arm { label: None, body: otherwise },
+        ];
+        Self { origin, action: Action::Branch { subject, arms, is_if: true } }
+    }
+
     /// The value that is assigned, or the subject that is branched on.
     pub fn expr(&self) -> &Expr {
         match &self.action {

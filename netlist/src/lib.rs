@@ -2,7 +2,7 @@
 //! Verilog which does what the Rust does.
 //!
 //! ```
-//! use rust_hdl::prelude::*;
+//! use luxgate_netlist::prelude::*;
 //!
 //! #[derive(LogicBlock, Default)]
 //! struct Wraps {
@@ -17,14 +17,17 @@
 //!     }
 //! }
 //!
-//! let verilog = luxgate_netlist::to_verilog(&Wraps::default(), "wraps")?;
+//! let verilog = luxgate_netlist::export(Wraps::default, "wraps")?;
 //! assert!(verilog.contains("assign next_is_zero = (a + 4'd1) == 4'd0;"));
 //! # Ok::<(), luxgate_netlist::Error>(())
 //! ```
 
+mod access;
 #[allow(missing_docs)]
 mod check;
 mod error;
+#[allow(missing_docs)]
+mod export;
 mod expr;
 #[allow(missing_docs)]
 mod flat;
@@ -37,19 +40,40 @@ mod mutate;
 mod netlist;
 #[allow(missing_docs)]
 mod ports;
+mod quiet;
 mod scan;
+#[doc(hidden)]
+#[allow(missing_docs)]
+pub mod symbolic;
 #[allow(missing_docs)]
 mod types;
 #[allow(missing_docs)]
 mod verilog;
 
 pub use check::{Check, Finding, Problem};
-pub use error::Error;
+pub use error::{Error, Origin};
+pub use export::{export, export_with};
+/// Makes `fn update` into hardware, as rust-hdl's macro of this name does, but exactly.
+///
+/// Each line is translated with the meaning that it has in Rust, or is a compile error that says what
+/// to write instead. The circuit stays a rust-hdl circuit: it runs in rust-hdl's `Simulation`, and
+/// mixes with blocks that use rust-hdl's macro. `docs/circuits.md` lists what a body may hold.
+pub use luxgate_macros::hdl_gen;
 use rust_hdl::prelude::Block;
+pub use verilog::PortNames;
+
+/// rust-hdl's prelude, with our [`hdl_gen`] in place of its own.
+pub mod prelude {
+    #[doc(no_inline)]
+    pub use rust_hdl::prelude::*;
+
+    pub use crate::hdl_gen;
+}
 
 /// One self-contained Verilog-2001 file for `block`, whose top module is called `top_name`.
 ///
-/// The same circuit always gives the same text.
+/// The same circuit always gives the same text. Prefer [`export`], which also runs the circuit's Rust
+/// and so finds what the netlist alone cannot.
 ///
 /// # Errors
 /// An undriven signal, a latch, a combinational loop, or a line whose meaning rust-hdl's syntax
@@ -64,12 +88,14 @@ pub mod internal {
     pub use crate::check::{Crossing, Passage};
     pub use crate::error::shown_path;
     pub use crate::flat::{
-        Binary, Edge, Flat, Graph, Memory, Net, Op, Register, Scope, Synchronizer, Word, Write, low_bits,
+        Assertion, Binary, Edge, Flat, Graph, Memory, Net, Op, Register, Scope, Synchronizer, Word, Write,
+        low_bits,
     };
     pub use crate::ir::Direction;
     pub use crate::mutate::{Mutant, Mutation};
     pub use crate::netlist::Netlist;
     pub use crate::ports::{Port, ports_of, word_count};
+    pub use crate::quiet::catch;
     pub use crate::scan::{direction_of, value_of};
     pub use crate::types::{Enum, Kind, Type};
     pub use crate::verilog::Source;

@@ -2,7 +2,7 @@
 
 use num_bigint::BigUint;
 
-use crate::error::{join_path, shown_path};
+use crate::error::{Origin, join_path, shown_path};
 use crate::expr::{Expr, Node, Operator, Order, Reduction};
 use crate::ir::{Action, Module, Statement, walk, walk_mut};
 use crate::types::Kind;
@@ -26,6 +26,7 @@ pub struct Mutant {
     pub mutation: Mutation,
     pub statement: String,
     pub changed: String,
+    pub origin: Option<Origin>,
 }
 
 /// Every mutation of the circuit, in a fixed order.
@@ -43,6 +44,7 @@ pub(crate) fn mutants(modules: &[Module]) -> Vec<Mutant> {
                     mutation: Mutation { circuit: shown_path(&path), origin, repeat, change },
                     statement: describe(module, statement, statement.expr()),
                     changed: describe(module, statement, &expr),
+                    origin: module.locate(origin),
                 });
             }
         });
@@ -125,6 +127,8 @@ fn neighbour(operator: Operator) -> Operator {
     match operator {
         Operator::Add => Operator::Sub,
         Operator::Sub | Operator::Mul => Operator::Add,
+        Operator::Div => Operator::Rem,
+        Operator::Rem => Operator::Div,
         Operator::And | Operator::Xor => Operator::Or,
         Operator::Or => Operator::And,
         Operator::Shl => Operator::Shr,

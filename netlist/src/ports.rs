@@ -4,7 +4,7 @@ use rust_hdl::prelude::Block;
 
 use crate::error::join_path;
 use crate::ir::{Direction, Role, Signal};
-use crate::scan::scan_ports;
+use crate::scan::{Pin, scan_ports};
 use crate::types::Type;
 
 /// A port of the top circuit.
@@ -18,6 +18,8 @@ pub struct Port {
     pub word: usize,
     /// The first word that the outside drives. Only for `InOut` does it differ from `word`.
     pub drive_word: usize,
+    /// How many signals and constants rust-hdl visits before it.
+    pub ordinal: usize,
 }
 
 impl Port {
@@ -31,14 +33,20 @@ pub fn ports_of(block: &dyn Block) -> Vec<Port> {
     lay_out(&scan_ports(block))
 }
 
-pub(crate) fn lay_out(signals: &[Signal]) -> Vec<Port> {
+pub(crate) fn lay_out(pins: &[Pin]) -> Vec<Port> {
+    lay_out_signals(pins.iter().map(|pin| (&pin.signal, pin.ordinal)))
+}
+
+/// Each signal comes with its ordinal.
+pub(crate) fn lay_out_signals<'a>(signals: impl Iterator<Item = (&'a Signal, usize)>) -> Vec<Port> {
     let mut next = 0;
-    let ports = signals.iter().map_while(|signal| {
+    let ports = signals.map_while(|(signal, ordinal)| {
         let Role::Port(direction) = signal.role else { return None };
         let (drive_word, words) = (next, signal.ty.width.div_ceil(64));
         let word = if direction == Direction::InOut { next + words } else { next };
         next = word + words;
-        Some(Port { path: join_path("", &signal.name), ty: signal.ty.clone(), direction, word, drive_word })
+        let (path, ty) = (join_path("", &signal.name), signal.ty.clone());
+        Some(Port { path, ty, direction, word, drive_word, ordinal })
     });
     ports.collect()
 }

@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use rust_hdl::prelude::{TypeDescriptor, TypeKind, clog2};
 
+use crate::expr::Expr;
+
 /// How many bits a signal has and what they mean.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Type {
@@ -71,6 +73,24 @@ impl Type {
             *offset += ty.width;
             Some((*offset - ty.width, name.as_str(), ty))
         })
+    }
+
+    /// Each part that is no struct, with its offset, in the order of declaration.
+    pub fn leaves(&self) -> Vec<(usize, &Type)> {
+        if !matches!(self.kind, Kind::Struct(_)) {
+            return vec![(0, self)];
+        }
+        let of_field = |(start, _, ty): (usize, _, _)| {
+            Type::leaves(ty).into_iter().map(move |(at, leaf)| (start + at, leaf))
+        };
+        self.fields().flat_map(of_field).collect()
+    }
+
+    /// The parts of two values as a derived `PartialOrd` compares them: the first field first.
+    pub(crate) fn in_order(&self, a: &Expr, b: &Expr) -> Vec<(Expr, Expr, bool)> {
+        let pair =
+            |(at, leaf): (usize, &Type)| (a.slice(at, leaf.width), b.slice(at, leaf.width), leaf.is_signed());
+        self.leaves().into_iter().filter(|(_, leaf)| leaf.width > 0).map(pair).collect()
     }
 
     /// The type of a run of bits: a struct's field, or else a number of the same signedness.

@@ -1,4 +1,4 @@
-use rust_hdl::prelude::*;
+use crate::prelude::*;
 
 use super::bit_timer::BitTimer;
 use super::{Register, Synchronizer, with_defaults};

@@ -19,7 +19,7 @@ mod row_reader;
 mod spi_communicator;
 mod strobe_divider;
 
-use rust_hdl::prelude::*;
+use crate::prelude::*;
 
 use crate::common::{Optional, with_defaults};
 use crate::{ConfigError, Design, DesignClock, Options};

@@ -1,4 +1,4 @@
-use rust_hdl::prelude::*;
+use crate::prelude::*;
 
 /// Lights fixed LEDs, by which a camera finds the ends of the bar, and moves the code off LED 0.
 #[derive(LogicBlock, Default)]

@@ -25,7 +25,7 @@ mod tcsr_registers;
 mod trigger_mux;
 mod word_register;
 
-use rust_hdl::prelude::*;
+use crate::prelude::*;
 
 use crate::common::with_defaults;
 use crate::{ConfigError, Design, DesignClock};

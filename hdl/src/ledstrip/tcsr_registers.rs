@@ -1,4 +1,4 @@
-use rust_hdl::prelude::*;
+use crate::prelude::*;
 
 use super::word_register::WordRegister;
 use super::{Config, registers as map};

@@ -1,4 +1,4 @@
-use rust_hdl::prelude::*;
+use crate::prelude::*;
 
 use super::{Config, Framing};
 use crate::common::{Optional, Register, constant, with_defaults};

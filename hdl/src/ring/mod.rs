@@ -17,7 +17,7 @@ mod pulses;
 mod telemetry;
 mod timer;
 
-use rust_hdl::prelude::*;
+use crate::prelude::*;
 
 use crate::common::{Optional, Register, UartReceiver, UartTransmitter, with_defaults};
 use crate::{ConfigError, Design, DesignClock, Options};

@@ -1,6 +1,6 @@
 use std::collections::BTreeMap;
 
-use rust_hdl::prelude::*;
+use crate::prelude::*;
 
 use super::Command;
 use crate::common::{Register, with_defaults};

@@ -15,7 +15,7 @@ mod config;
 mod pacer;
 mod sensor;
 
-use rust_hdl::prelude::*;
+use crate::prelude::*;
 
 use crate::common::{Optional, with_defaults};
 use crate::{ConfigError, Design, DesignClock, Options};

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::{Finding, Problem};
 use crate::error::{Error, shown_path};
 use crate::flat::{Flat, Op, Synchronizer, Word};
+use crate::netlist::Netlist;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Passage {
@@ -33,7 +34,7 @@ pub struct Crossing {
 }
 
 impl Crossing {
-    pub(super) fn finding(&self) -> Option<Finding> {
+    pub(super) fn finding(&self, netlist: &Netlist) -> Option<Finding> {
         let Self { from, to, to_clock, .. } = self;
         let how = match self.passage {
             Passage::Synchronizer | Passage::Handshake => return None,
@@ -42,8 +43,32 @@ impl Crossing {
         };
         let origin = self.from_clock.as_ref().map_or("asynchronous".into(), |clock| format!("on `{clock}`"));
         let message = format!("`{from}` ({origin}) reaches `{to}` (on `{to_clock}`) {how}");
-        Some(Finding { problem: Problem::Crossing, path: to.clone(), message })
+        Some(Finding::new(Problem::Crossing, to.clone(), message, netlist.locate_instance(self.to_scope)))
     }
+}
+
+/// Each value of which several bits cross by a synchroniser of their own, unless it is `independent`.
+pub(super) fn split_buses(netlist: &Netlist, crossings: &[Crossing], independent: &[String]) -> Vec<Finding> {
+    let flat = &netlist.flat;
+    let inputs: FxHashMap<_, _> =
+        flat.registers.iter().map(|register| (register.scope, register.next)).collect();
+    let mut buses: BTreeMap<_, Vec<&Crossing>> = BTreeMap::new();
+    for crossing in crossings.iter().filter(|crossing| crossing.passage == Passage::Synchronizer) {
+        buses.entry((&crossing.from, &crossing.to_clock)).or_default().push(crossing);
+    }
+    let finding = |((from, clock), stages): ((&String, &String), Vec<&Crossing>)| {
+        let bits = BTreeSet::from_iter(stages.iter().map(|stage| inputs[&stage.to_scope]));
+        let is_bus = bits.len() > 1 && bits.iter().any(|&bit| flat.graph.mask(flat.source_of(bit)) > 1);
+        let message = format!(
+            "{} bits of the bus `{from}` cross to `{clock}` through a synchroniser each, so they may arrive in different \
+             cycles: use a handshake, or say that its bits are independent",
+            bits.len()
+        );
+        let origin = netlist.locate_instance(flat.scopes[stages[0].to_scope].parent);
+        (is_bus && !independent.contains(from))
+            .then(|| Finding::new(Problem::Crossing, from.clone(), message, origin))
+    };
+    buses.into_iter().filter_map(finding).collect()
 }
 
 /// A clock's word in the pins, or `None` for no clock at all.
@@ -74,7 +99,7 @@ pub(super) fn find(flat: &Flat, inputs: &[(String, Option<String>)]) -> Result<V
         let (input, domain) = (port(input)?, clock.as_ref().map(port).transpose()?.map(|clock| clock.word));
         finder.inputs.extend((input.drive_word..input.words().end).map(|pin| (pin, domain)));
     }
-    let clocks: BTreeSet<_> = flat.edges().iter().map(|edge| edge.pin).collect();
+    let clocks: BTreeSet<_> = flat.edges().iter().map(|edge| edge.domain).collect();
     let crossings: BTreeSet<_> = clocks.into_iter().flat_map(|clock| finder.entering(clock)).collect();
     Ok(crossings.into_iter().collect())
 }
@@ -83,7 +108,7 @@ impl Finder<'_> {
     /// The domain of a register or a named input.
     fn domain(&self, word: Word) -> Option<Domain> {
         match self.flat.graph.op(word) {
-            Op::Register(index) => self.flat.registers[index].clock.map(|edge| Some(edge.pin)),
+            Op::Register(index) => self.flat.registers[index].clock.map(|edge| Some(edge.domain)),
             Op::Input(pin) => self.inputs.get(&pin).copied(),
             _ => None,
         }
@@ -91,7 +116,15 @@ impl Finder<'_> {
 
     fn port(&self, pin: usize) -> String {
         let port = self.flat.ports.iter().find(|port| (port.drive_word..port.words().end).contains(&pin));
-        port.map(|port| port.path.clone()).unwrap_or_default()
+        port.map(|port| port.path.clone()).unwrap_or_else(|| {
+            // A clock that is made by logic goes by the first register that it drives.
+            let clocked = self
+                .flat
+                .registers
+                .iter()
+                .find(|register| register.clock.is_some_and(|edge| edge.domain == pin));
+            format!("{}.clock", clocked.map_or("ram", |register| &self.flat.scopes[register.scope].path))
+        })
     }
 
     /// For each register on `clock`, the domains whose synchronised bits it holds or follows at once.
@@ -105,7 +138,7 @@ impl Finder<'_> {
             let Some(source) = domains.find(|&domain| domain != clock) else { continue };
             stages.extend(chain.iter().map(|&stage| (registers[stage].value, Some(source))));
         }
-        let own = registers.iter().filter(|register| register.clock.is_some_and(|edge| edge.pin == clock));
+        let own = registers.iter().filter(|register| register.clock.is_some_and(|edge| edge.domain == clock));
         let heard = |roots: [Word; 2]| {
             graph.cone(roots).iter().filter_map(|word| stages.get(word).copied()).collect()
         };
@@ -117,12 +150,12 @@ impl Finder<'_> {
         let first_stages: BTreeSet<_> = self.synchronizers.iter().map(|chain| chain.stages[0]).collect();
         let mut sinks: Vec<(usize, Word, bool)> = Vec::new();
         for (index, register) in
-            registers.iter().enumerate().filter(|(_, r)| r.clock.is_some_and(|edge| edge.pin == clock))
+            registers.iter().enumerate().filter(|(_, r)| r.clock.is_some_and(|edge| edge.domain == clock))
         {
             sinks.push((register.scope, register.next, first_stages.contains(&index)));
         }
         for memory in memories {
-            let write = memory.write.filter(|write| write.clock.pin == clock);
+            let write = memory.write.filter(|write| write.clock.domain == clock);
             sinks.extend(
                 write
                     .iter()

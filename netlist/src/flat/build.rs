@@ -4,20 +4,22 @@ use num_bigint::BigUint;
 
 use super::nets::{Driver, Wiring};
 use super::wide::{Evaluator, Wide, word_masks, word_of};
-use super::{Edge, Flat, Memory, Op, Register, Word, Write};
-use crate::error::{Error, shown_path};
+use super::{Assertion, Edge, FIRST_DERIVED, Flat, Memory, Op, Register, Word, Write};
+use crate::error::{Error, Origin, shown_path};
 use crate::ir::{self, Direction, Module, SignalId};
-use crate::ports::lay_out;
+use crate::ports::Port;
+use crate::types::Kind;
 
-pub(crate) fn flatten(modules: &[Module]) -> Result<Flat, Error> {
-    let ports = modules.last().map(|top| lay_out(&top.signals)).unwrap_or_default();
+pub(crate) fn flatten(modules: &[Module], ports: Vec<Port>) -> Result<Flat, Error> {
     let mut flat = Flat { ports, ..Flat::default() };
     let wiring = Wiring::new(modules, &mut flat);
     let order = wiring.order(&flat)?;
+    flat.races = wiring.races(&flat, &order);
     let mut builder = Builder { flat, wiring, first_memory: Vec::new() };
     builder.declare_sources();
     order.into_iter().for_each(|net| builder.evaluate(net));
     (0..builder.flat.scopes.len()).for_each(|scope| builder.connect_state(scope));
+    builder.flat.add_verdict();
     Ok(builder.flat)
 }
 
@@ -90,13 +92,14 @@ impl<'a> Builder<'a> {
             self.flat.memories.push(Memory {
                 scope,
                 depth,
+                fill: word_of(&memory.fill, index) & mask,
                 contents: contents.collect(),
                 read_address: None,
                 write: None,
             });
         }
         if memory.read_clock.is_some() {
-            self.declare_register(scope, memory.read_data, &BigUint::default());
+            self.declare_register(scope, memory.read_data, &memory.fill);
         }
     }
 
@@ -136,14 +139,29 @@ impl<'a> Builder<'a> {
     }
 
     fn edge(&mut self, scope: usize, clock: SignalId) -> Option<Edge> {
-        let (graph, clock) = (&self.flat.graph, self.words(scope, clock)[0]);
-        let inverted = graph.negated(clock);
-        match graph.op(inverted.unwrap_or(clock)) {
-            Op::Input(pin) => return Some(Edge { pin, rising: inverted.is_none() }),
-            Op::Constant(_) => {}
-            _ => self.obstruct(scope, "has a clock that is made by logic"),
+        let clock = self.words(scope, clock)[0];
+        let flat = &mut self.flat;
+        let is_clock =
+            |pin: &usize| flat.ports.iter().any(|port| port.word == *pin && port.ty.kind == Kind::Clock);
+        let inverted = flat.graph.negated(clock);
+        match flat.graph.op(inverted.unwrap_or(clock)) {
+            Op::Input(pin) if is_clock(&pin) => {
+                return Some(Edge { pin, rising: inverted.is_none(), domain: pin });
+            }
+            Op::Constant(0) => return None,
+            _ => {}
         }
-        None
+        let gated: Vec<usize> = flat.inputs_of([clock]).into_iter().filter(is_clock).collect();
+        let index = flat.derived_clocks.iter().position(|&known| known == clock).unwrap_or_else(|| {
+            flat.derived_clocks.push(clock);
+            flat.derived_clocks.len() - 1
+        });
+        let pin = FIRST_DERIVED + index;
+        let domain = match (&gated[..], flat.graph.op(inverted.unwrap_or(clock))) {
+            (&[source], _) | (_, Op::Input(source)) => source,
+            _ => pin,
+        };
+        Some(Edge { pin, rising: true, domain })
     }
 
     fn connect_register(&mut self, scope: usize, clock: SignalId, output: SignalId, next: &[Word]) {
@@ -158,6 +176,17 @@ impl<'a> Builder<'a> {
 
     fn connect_state(&mut self, scope: usize) {
         let module = self.module(scope);
+        for &ir::Assertion { signal, line, ref text } in &module.assertions {
+            let message = format!("`{text}` fails in `{}`", shown_path(&self.flat.scopes[scope].path));
+            let message =
+                module.origin.map_or(message.clone(), |origin| Origin { line, ..origin }.describe(message));
+            self.flat.assertions.push(Assertion {
+                scope,
+                signal,
+                holds: self.words(scope, signal)[0],
+                message,
+            });
+        }
         if let Some(register) = &module.register {
             self.connect_register(scope, register.clock, register.q, &self.words(scope, register.d));
         }

@@ -29,6 +29,9 @@ pub enum Binary {
     Add,
     Sub,
     Mul,
+    /// A divisor of 0 counts as 1.
+    Div,
+    Rem,
     Shl,
     Shr,
     Eq,
@@ -44,6 +47,8 @@ impl Binary {
             Self::Add => a.wrapping_add(b),
             Self::Sub => a.wrapping_sub(b),
             Self::Mul => a.wrapping_mul(b),
+            Self::Div => a / b.max(1),
+            Self::Rem => a % b.max(1),
             Self::Shl => a.wrapping_shl(b as u32),
             Self::Shr => a.wrapping_shr(b as u32),
             Self::Eq => u64::from(a == b),
@@ -125,6 +130,23 @@ impl Graph {
         cone
     }
 
+    /// Computes every word of a graph that has only inputs, into `values`.
+    pub fn evaluate(&self, inputs: &[u64], values: &mut Vec<u64>) {
+        values.clear();
+        for &(op, _) in &self.nodes {
+            let of = |word: Word| values[word.0 as usize];
+            let value = match op {
+                Op::Constant(value) => value,
+                Op::Input(pin) => inputs[pin],
+                Op::Register(_) | Op::Load(..) => 0,
+                Op::Binary(binary, a, b) => binary.apply(of(a), of(b)),
+                Op::Mux(select, then, otherwise) => of(if of(select) == 1 { then } else { otherwise }),
+                Op::Parity(a) => u64::from(of(a).count_ones() & 1),
+            };
+            values.push(value);
+        }
+    }
+
     pub fn add(&mut self, op: Op, mask: u64) -> Word {
         let op = if mask == 0 { Op::Constant(0) } else { op };
         *self.known.entry(op).or_insert_with(|| {
@@ -147,7 +169,7 @@ impl Graph {
     }
 
     pub fn binary(&mut self, binary: Binary, a: Word, b: Word) -> Word {
-        use Binary::{Add, And, Eq, Lt, Mul, Or, Shl, Shr, Sub, Xor};
+        use Binary::{Add, And, Div, Eq, Lt, Mul, Or, Rem, Shl, Shr, Sub, Xor};
         let commutes = matches!(binary, And | Or | Xor | Add | Mul | Eq);
         let swap = commutes && (self.value(a).is_some(), a) > (self.value(b).is_some(), b);
         let (a, b) = if swap { (b, a) } else { (a, b) };
@@ -169,7 +191,8 @@ impl Graph {
             Add => up_to(left.checked_add(right)),
             Mul => up_to(left.checked_mul(right)),
             Shl | Shr if fixed => binary.apply(left, right),
-            Shr => up_to(Some(left)),
+            Shr | Div => up_to(Some(left)),
+            Rem => up_to(Some(left.min(right))),
             Sub | Shl => u64::MAX,
             Eq | Lt => 1,
         };

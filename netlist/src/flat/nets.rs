@@ -78,7 +78,7 @@ impl<'a> Wiring<'a> {
     }
 
     /// The nets that `net` is computed from.
-    fn needs(&self, net: usize, flat: &Flat) -> Vec<usize> {
+    pub fn needs(&self, net: usize, flat: &Flat) -> Vec<usize> {
         let mut needs = Vec::new();
         let parts = |scope: usize| (&self.modules[flat.scopes[scope].module], &flat.scopes[scope].nets);
         match &self.drivers[net] {
@@ -126,8 +126,15 @@ impl<'a> Wiring<'a> {
                 }
                 Some(need) => {
                     let cycle = open.iter().map(|(net, _)| *net).skip_while(|&net| net != need);
-                    let paths = cycle.chain([need]).map(|net| flat.path(&flat.nets[net]));
-                    return Err(Error::Loop { paths: paths.collect() });
+                    let named: Vec<_> = cycle.filter(|&net| !flat.nets[net].is_temporary).collect();
+                    let origin = named.iter().find_map(|&net| match self.drivers[net] {
+                        Driver::Logic { scope, signal } => {
+                            self.modules[flat.scopes[scope].module].locate_driver(signal..signal + 1)
+                        }
+                        _ => None,
+                    });
+                    let paths = named.iter().chain(named.first()).map(|&net| flat.path(&flat.nets[net]));
+                    return Err(Error::Loop { paths: paths.collect() }.at(origin));
                 }
                 None => {
                     if let Some(mark) = marks.get_mut(*net) {
@@ -152,8 +159,8 @@ fn expand(modules: &[Module], index: usize, path: String, parent: usize, flat: &
     for (id, signal) in module.signals.iter().enumerate() {
         if !matches!(signal.role, Role::Pin(_)) {
             nets[id] = flat.nets.len();
-            let (name, is_snapshot) = (signal.name.clone(), signal.role == Role::Snapshot);
-            flat.nets.push(Net { scope, name, is_snapshot, ty: signal.ty.clone(), words: Vec::new() });
+            let (name, is_temporary) = (signal.name.clone(), signal.role == Role::Temporary);
+            flat.nets.push(Net { scope, name, is_temporary, ty: signal.ty.clone(), words: Vec::new() });
         }
     }
     for (position, instance) in module.instances.iter().enumerate() {

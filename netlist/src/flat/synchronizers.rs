@@ -70,7 +70,7 @@ impl Flat {
             Op::Input(_) => self.graph.mask(register.value) == 1,
             Op::Register(source) => {
                 let clocks = self.registers[source].clock.zip(register.clock);
-                clocks.is_some_and(|(from, to)| from.pin != to.pin)
+                clocks.is_some_and(|(from, to)| from.domain != to.domain)
             }
             _ => false,
         }
@@ -81,6 +81,7 @@ impl Flat {
         let writes = self.memories.iter().filter_map(|memory| memory.write);
         let sinks: Vec<Word> = (self.outputs().map(|(_, word)| word))
             .chain(self.registers.iter().map(|register| register.next))
+            .chain(self.derived_clocks.iter().copied())
             .chain(writes.flat_map(|write| [write.enable, write.address, write.data]))
             .collect();
         let operands =

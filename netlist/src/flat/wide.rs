@@ -161,8 +161,10 @@ impl<F: Fn(SignalId) -> Wide> Evaluator<'_, F> {
             Operator::Xor => self.each(Binary::Xor, &a, &b),
             Operator::Add => self.ripple(Binary::Add, &a, &b),
             Operator::Sub => self.ripple(Binary::Sub, &a, &b),
-            // No product is wider than a word.
+            // No product or quotient is wider than a word.
             Operator::Mul => self.each(Binary::Mul, &a, &b),
+            Operator::Div => self.each(Binary::Div, &a, &b),
+            Operator::Rem => self.each(Binary::Rem, &a, &b),
             Operator::Shl => self.shift(Binary::Shl, a, &b, width),
             Operator::Shr => self.shift(Binary::Shr, a, &b, width),
             Operator::Eq => vec![self.equal(&a, &b)],

@@ -31,10 +31,12 @@ struct Pass<'a> {
     snapshots: BTreeMap<SignalId, Vec<(usize, SignalId)>>,
     /// The progress in each enclosing block.
     levels: Vec<Progress>,
-    unclear: Option<SignalId>,
+    /// Each signal that is read where only some paths have assigned it, and the statement that reads.
+    unclear: BTreeMap<SignalId, u64>,
+    origin: u64,
 }
 
-pub(super) fn settle(module: &mut Module, path: &str) -> Result<(), Error> {
+pub(super) fn settle(module: &mut Module, block: &str) -> Vec<Error> {
     let count = module.signals.len();
     let (mut total, mut is_read) = (vec![0; count], vec![false; count]);
     walk(&module.statements, &mut |statement| {
@@ -49,39 +51,44 @@ pub(super) fn settle(module: &mut Module, path: &str) -> Result<(), Error> {
         seen: vec![0; count],
         snapshots: BTreeMap::new(),
         levels: Vec::new(),
-        unclear: None,
+        unclear: BTreeMap::new(),
+        origin: 0,
     };
     let assigned = pass.block(&mut module.statements);
     let Pass { snapshots, unclear, .. } = pass;
 
+    let mut errors = Vec::new();
     for (id, signal) in module.signals.iter().enumerate().take(count) {
         let needed = match signal.role {
             Role::Port(Direction::Out) | Role::Pin(Direction::In) => true,
             role => role == Role::Local && is_read[id],
         };
-        let path = || join_path(path, &signal.name);
-        match assigned.get(&id) {
-            None if needed => return Err(Error::Undriven { path: path() }),
-            Some(bits) if bits.on_every_path != ones(signal.ty.width) => {
-                return Err(Error::Latch { path: path() });
+        let path = || join_path(block, &signal.name);
+        let origin = || module.locate_driver(id..id + 1);
+        match (assigned.get(&id), unclear.get(&id)) {
+            (None, _) if needed => errors.push(Error::Undriven { path: path() }.at(origin())),
+            (Some(bits), _) if bits.on_every_path != ones(signal.ty.width) => {
+                errors.push(Error::Latch { path: path() }.at(origin()));
+            }
+            (_, Some(&reader)) => {
+                let name = join_path("", &signal.name);
+                let reason = format!(
+                    "`{name}` is read where only some paths have assigned it: give it a default first"
+                );
+                errors.push(Error::Unsupported { path: shown_path(block), reason }.at(module.locate(reader)));
             }
             _ => {}
         }
     }
-    if let Some(id) = unclear {
-        let name = join_path("", &module.signals[id].name);
-        let reason =
-            format!("`{name}` is read where only some paths have assigned it: give it a default first");
-        return Err(Error::Unsupported { path: shown_path(path), reason });
-    }
     retarget(module, &snapshots);
-    Ok(())
+    errors
 }
 
 impl Pass<'_> {
     fn block(&mut self, statements: &mut [Statement]) -> Progress {
         self.levels.push(Progress::new());
         for statement in statements {
+            self.origin = statement.origin;
             *statement.expr_mut() = self.rewrite(statement.expr());
             match &mut statement.action {
                 Action::Assign { target, offset, value } => {
@@ -127,7 +134,7 @@ impl Pass<'_> {
             // Rust sees the value from its last pass, which ends up as the settled one.
             return expr.clone();
         } else if assigned.on_every_path != read {
-            self.unclear.get_or_insert(id);
+            self.unclear.entry(id).or_insert(self.origin);
         }
         Expr::signal(self.snapshot(id), self.signals[id].ty.width).slice(offset, expr.width)
     }
@@ -138,7 +145,7 @@ impl Pass<'_> {
             let Signal { name, ty, .. } = self.signals[id].clone();
             let name = format!("{name}$step{}", taken.len() + 1);
             taken.push((self.seen[id], self.signals.len()));
-            self.signals.push(Signal { name, ty, role: Role::Snapshot });
+            self.signals.push(Signal { name, ty, role: Role::Temporary });
         }
         taken[taken.len() - 1].1
     }
@@ -161,7 +168,7 @@ fn retarget(module: &mut Module, snapshots: &BTreeMap<SignalId, Vec<(usize, Sign
         let mut value = Expr::zero(module.signals[id].ty.width);
         for target in taken.iter().map(|&(_, snapshot)| snapshot).chain([id]) {
             let value = std::mem::replace(&mut value, module.read(target));
-            starts.push(Statement { origin: 0, action: Action::Assign { target, offset: 0, value } });
+            starts.push(Statement::assign(0, target, value));
         }
     }
     module.statements.splice(0..0, starts);

@@ -11,7 +11,7 @@ use super::Refusal;
 use super::names::{Names, Value};
 use crate::expr::{Expr, Operator, Order, Reduction, ones};
 use crate::scan::read_literal;
-use crate::types::Type;
+use crate::types::{Kind, Type};
 
 /// The width of rust-hdl's `LiteralType`.
 pub(super) const LITERAL_BITS: usize = 64;
@@ -23,11 +23,27 @@ const NO_WIDTH: &str = "the syntax tree does not give the width of a `signed_bit
 const HIDDEN_CONVERSION: &str = "arithmetic on the result of `.index()` looks like wrapping `Bits` \
     arithmetic in the syntax tree: widen with `bit_cast` and compute on `Bits`";
 
+const OWN_OPERATOR: &str = "arithmetic on a struct or a state is your own code, which the syntax tree does \
+    not hold: write it out on the fields";
+
+const OWN_CONVERSION: &str = "this `.into()` is your own code, which the syntax tree does not hold: write it \
+    here as a `match`";
+
+fn is_users(ty: &Type) -> bool {
+    matches!(ty.kind, Kind::Enum(_) | Kind::Struct(_))
+}
+
 impl Names<'_> {
     /// Lowers `tree` where Rust wants a `ty`.
     pub fn lower_as(&self, tree: &Tree, ty: &Type) -> Result<Expr, Refusal> {
         match self.lower(tree, Some(ty))? {
             Value::Number(number) => fit(&number, ty),
+            // rust-hdl derives only the conversion to `Bits` of a type's own width.
+            Value::Typed(_, from)
+                if from != *ty && (is_users(ty) || is_users(&from) && from.width != ty.width) =>
+            {
+                Err(OWN_CONVERSION.into())
+            }
             Value::Typed(expr, _) => converted(tree, &expr, ty.width),
         }
     }
@@ -54,6 +70,7 @@ impl Names<'_> {
             Tree::Cast(inner, width) => self.cast(inner, *width),
             Tree::Signed(inner) => match self.lower(inner, None)? {
                 Value::Typed(expr, ty) if ty.is_signed() => {
+                    self.signed_casts.borrow_mut().push(expr.clone());
                     Ok(signed(expr.resize_signed(wanted.ok_or(NO_WIDTH)?.width)))
                 }
                 Value::Typed(expr, _) => Ok(signed(expr)),
@@ -83,7 +100,13 @@ impl Names<'_> {
                     return Err(NO_WIDTH.into());
                 };
                 let bit = self.lower_as(bit, &Type::unsigned(1))?;
-                Ok(unsigned(replace_bit(base, self.index(index)?, bit)?))
+                let index = self.index(index)?;
+                match index.value() {
+                    Some(at) if *at >= base.width.into() => {
+                        Err(format!("there is no bit {at} in {} bits", base.width))
+                    }
+                    _ => Ok(unsigned(base.replace_bit(index, bit))),
+                }
             }
         }
     }
@@ -116,6 +139,7 @@ impl Names<'_> {
             VerilogOpUnary::Xor => Reduction::Parity,
             VerilogOpUnary::Not => {
                 return match self.lower(inner, wanted)? {
+                    Value::Typed(_, ty) if is_users(&ty) => Err(OWN_OPERATOR.into()),
                     Value::Typed(expr, ty) => Ok(Value::Typed(expr.not(), ty)),
                     Value::Number(_) => Err(NO_WIDTH.into()),
                 };
@@ -174,11 +198,11 @@ impl Names<'_> {
             Value::Typed(..) => Err(HIDDEN_CONVERSION.into()),
         };
         let (left, right) = (operand(a, &left)?, operand(b, &right)?);
-        let operator = match operator {
-            Operator::Order { order, .. } => Operator::Order { order, signed: ty.is_signed() },
-            other => other,
+        let result = match operator {
+            Operator::Order { order, .. } => Expr::lexicographic(order, &ty.in_order(&left, &right)),
+            _ if !operator.compares() && is_users(&ty) => return Err(OWN_OPERATOR.into()),
+            _ => Expr::binary(operator, left, right),
         };
-        let result = Expr::binary(operator, left, right);
         Ok(if operator.compares() { unsigned(result) } else { Value::Typed(result, ty) })
     }
 
@@ -203,6 +227,15 @@ impl Names<'_> {
             (Value::Typed(a, ty), Value::Typed(b, _)) if a.width == 16 && b.width == 16 => {
                 let widen = if ty.is_signed() { Expr::resize_signed } else { Expr::resize };
                 let product = Expr::binary(Operator::Mul, widen(&a, 32), widen(&b, 32));
+                Ok(Value::Typed(product, Type { width: 32, ..ty }))
+            }
+            // A number can only have become 16 bits, by `.into()`.
+            (Value::Typed(value, ty), Value::Number(number))
+            | (Value::Number(number), Value::Typed(value, ty))
+                if value.width == 16 =>
+            {
+                let widen = if ty.is_signed() { Expr::resize_signed } else { Expr::resize };
+                let product = Expr::binary(Operator::Mul, widen(&value, 32), widen(&fit(&number, &ty)?, 32));
                 Ok(Value::Typed(product, Type { width: 32, ..ty }))
             }
             _ => Err("`*` needs two 16-bit signals, `Constant`s or `bits::<16>(..)` values".into()),
@@ -321,6 +354,7 @@ fn on_numbers(operator: Operator, a: &BigInt, b: &BigInt) -> Result<Value, Refus
         Operator::Add => a + b,
         Operator::Sub => a - b,
         Operator::Mul => a * b,
+        Operator::Div | Operator::Rem => unreachable!("rust-hdl's tree has no division"),
         Operator::And => a & b,
         Operator::Or => a | b,
         Operator::Xor => a ^ b,
@@ -330,16 +364,4 @@ fn on_numbers(operator: Operator, a: &BigInt, b: &BigInt) -> Result<Value, Refus
         Operator::Ne => return truth(a != b),
         Operator::Order { order, .. } => return truth(order.holds(a.cmp(b))),
     }))
-}
-
-fn replace_bit(base: Expr, index: Expr, bit: Expr) -> Result<Expr, Refusal> {
-    let width = base.width;
-    if let Some(at) = index.value() {
-        let inside = at.to_usize().filter(|&at| at < width);
-        let at = inside.ok_or_else(|| format!("there is no bit {at} in {width} bits"))?;
-        return Ok(base.replace(at, bit));
-    }
-    let hole = Expr::binary(Operator::Shl, Expr::constant(width, 1u8), index.clone()).not();
-    let placed = Expr::binary(Operator::Shl, bit.resize(width), index);
-    Ok(Expr::binary(Operator::Or, Expr::binary(Operator::And, base, hole), placed))
 }

@@ -1,32 +1,42 @@
 //! Recognises rust-hdl's storage and tri-state widgets by their whole Verilog text.
 //!
-//! The text is the only place that holds start values and memory contents. Anything that differs
+//! The text is the only place that holds memory contents. Anything that differs
 //! from it, other than in spacing, stays foreign Verilog.
 
 use std::collections::BTreeMap;
 
 use num_bigint::BigUint;
-use num_traits::{ToPrimitive, Zero};
+use num_traits::ToPrimitive;
 
 use super::Refusal;
 use crate::expr::Expr;
-use crate::ir::{Action, Memory, Module, Register, SignalId, Statement, Tristate, WritePort};
-use crate::scan::parse_literal;
+use crate::ir::{Memory, Module, Register, SignalId, Statement, Tristate, WritePort};
+use crate::scan::{Scope, parse_literal};
 
 /// A memory of 2^24 words is far beyond any FPGA, and the simulators still hold it whole.
 const MOST_ADDRESS_BITS: usize = 24;
 
-/// Fills in `module` and returns true if `code` is a known leaf.
-pub(super) fn recognise(module: &mut Module, code: &str) -> Result<bool, Refusal> {
+/// Fills in `module` if `code` is a known leaf, and otherwise gives `None`.
+pub(super) fn recognise(module: &mut Module, scope: &Scope, code: &str) -> Option<Result<(), Refusal>> {
     let code: String = code.split_whitespace().collect();
     let leaves = [register, ram, sync_rom, rom, tristate, open_drain, registered_tristate];
-    let known = leaves.iter().any(|leaf| leaf(module, &code).is_some());
-    match &module.memory {
-        Some(memory) if module.signals[memory.read_address].ty.width > MOST_ADDRESS_BITS => {
-            Err(format!("a memory may have at most {MOST_ADDRESS_BITS} address bits"))
-        }
-        _ => Ok(known),
+    leaves.iter().find_map(|leaf| leaf(module, &code))?;
+    // The text knows nothing of a start value that was set on the output, or of a type's default.
+    let present = |id: SignalId| scope.ports.get(id).map(|pin| pin.value.clone()).unwrap_or_default();
+    if let Some(register) = &mut module.register {
+        register.start = present(register.q);
     }
+    let Some(memory) = &mut module.memory else { return Some(Ok(())) };
+    if memory.read_clock.is_some() {
+        memory.fill = present(memory.read_data);
+    }
+    memory.contents.retain(|_, word| *word != memory.fill);
+    let fits = module.signals[memory.read_address].ty.width <= MOST_ADDRESS_BITS;
+    Some(if fits {
+        Ok(())
+    } else {
+        Err(format!("a memory may have at most {MOST_ADDRESS_BITS} address bits"))
+    })
 }
 
 fn find<const N: usize>(module: &Module, names: [&str; N]) -> Option<[SignalId; N]> {
@@ -39,8 +49,7 @@ fn number(text: &str) -> Option<BigUint> {
 }
 
 fn connect(module: &mut Module, target: SignalId, source: SignalId) {
-    let action = Action::Assign { target, offset: 0, value: module.read(source) };
-    module.statements.push(Statement { origin: 0, action });
+    module.statements.push(Statement::assign(0, target, module.read(source)));
 }
 
 fn register(module: &mut Module, code: &str) -> Option<()> {
@@ -62,7 +71,6 @@ fn contents(list: &str, before: &str, between: &str) -> Option<BTreeMap<usize, B
         let (address, word) = entry.strip_prefix(before)?.split_once(between)?;
         words.insert(number(address)?.to_usize()?, number(word)?);
     }
-    words.retain(|_, word| !word.is_zero());
     Some(words)
 }
 
@@ -84,30 +92,31 @@ fn ram(module: &mut Module, code: &str) -> Option<()> {
     let [clock, address, data, enable] =
         find(module, ["write_clock", "write_address", "write_data", "write_enable"])?;
     let (read_clock, write) = (Some(read_clock), Some(WritePort { clock, address, data, enable }));
-    module.memory = Some(Memory { read_clock, read_address, read_data, write, contents });
+    module.memory =
+        Some(Memory { read_clock, read_address, read_data, write, fill: BigUint::ZERO, contents });
     Some(())
 }
 
 fn sync_rom(module: &mut Module, code: &str) -> Option<()> {
     let contents = declared_contents(code, "always@(posedgeclock)begindata<=mem[address];end")?;
     let [clock] = find(module, ["clock"])?;
-    read_only(module, Some(clock), contents)
+    read_only(module, Some(clock), BigUint::ZERO, contents)
 }
 
 fn rom(module: &mut Module, code: &str) -> Option<()> {
     let cases = code.strip_prefix("always@*case(address)")?.strip_suffix(";endcase")?;
     let (cases, default) = cases.split_once("default:data=")?;
-    number(default).filter(Zero::is_zero)?;
-    read_only(module, None, contents(cases, "", ":data=")?)
+    read_only(module, None, number(default)?, contents(cases, "", ":data=")?)
 }
 
 fn read_only(
     module: &mut Module,
     read_clock: Option<SignalId>,
+    fill: BigUint,
     contents: BTreeMap<usize, BigUint>,
 ) -> Option<()> {
     let [read_address, read_data] = find(module, ["address", "data"])?;
-    module.memory = Some(Memory { read_clock, read_address, read_data, write: None, contents });
+    module.memory = Some(Memory { read_clock, read_address, read_data, write: None, fill, contents });
     Some(())
 }
 

@@ -1,4 +1,4 @@
-//! From rust-hdl's untyped syntax tree to the typed netlist, keeping Rust's meaning.
+//! From what each block says that it does to the typed netlist, keeping Rust's meaning.
 
 mod assignments;
 mod expression;
@@ -6,91 +6,205 @@ mod index;
 mod leaf;
 mod names;
 mod statement;
+mod typed;
 
 use rust_hdl::prelude::Verilog;
 use rustc_hash::FxHashMap;
 
 use crate::error::{Error, join_path, shown_path};
 use crate::expr::{Expr, Node};
-use crate::ir::{Foreign, Instance, Module, Role, Signal};
-use crate::scan::Scope;
+use crate::ir::{Direction, Foreign, Instance, Module, Role, Signal, Statement, walk};
+use crate::scan::{Description, Pin, Scope};
 use names::Names;
 
 /// Why a line cannot be lowered, and how to rewrite it.
 type Refusal = String;
 
-/// The distinct modules of a circuit, each after those it uses, so the top is last.
-pub(crate) fn lower(top: &Scope) -> Result<Vec<Module>, Error> {
-    let mut library = Library::default();
-    library.add(top, "")?;
-    Ok(library.modules)
+pub(crate) const CONDITIONAL_TIE: &str = "an `InOut` signal is linked under a condition, but a wire cannot be \
+    switched: link it always, and choose by the `write_enable` of its `TristateBuffer`";
+const NO_MACRO: &str = "its `update` has no `#[hdl_gen]`, so it has no hardware: add that, or write `fn hdl`";
+
+/// A circuit's distinct modules, each after those it uses, so the top is last.
+pub(crate) struct Lowered {
+    pub modules: Vec<Module>,
+    pub ports: Vec<Pin>,
 }
 
-#[derive(Default)]
-struct Library {
+/// Says whether a test drives this input of a sub-block of this scope, which no statement assigns.
+pub(crate) type IsLeftToTest<'a> = &'a dyn Fn(&Scope, &Pin) -> bool;
+
+/// An inner input that is left to the test becomes a port of every module above it.
+pub(crate) fn lower(top: &Scope, is_left_to_test: IsLeftToTest) -> Result<Lowered, Error> {
+    let mut library =
+        Library { modules: Vec::new(), known: FxHashMap::default(), errors: Vec::new(), is_left_to_test };
+    let (_, ports) = library.add(top, "");
+    Error::of_all(library.errors).map(|()| Lowered { modules: library.modules, ports })
+}
+
+struct Library<'a> {
     modules: Vec<Module>,
     known: FxHashMap<Module, usize>,
+    errors: Vec<Error>,
+    is_left_to_test: IsLeftToTest<'a>,
 }
 
-impl Library {
-    fn add(&mut self, scope: &Scope, path: &str) -> Result<usize, Error> {
-        let module = self.lower_scope(scope, path)?;
-        Ok(*self.known.entry(module).or_insert_with_key(|module| {
+impl Library<'_> {
+    /// The index of the scope's module, and that module's ports.
+    fn add(&mut self, scope: &Scope, path: &str) -> (usize, Vec<Pin>) {
+        let children: Vec<_> =
+            scope.children.iter().map(|child| self.add(child, &join_path(path, &child.name))).collect();
+        let mut ports = scope.ports.clone();
+        let (mut module, mut errors) = Self::describe(scope, &ports, &children, path);
+        let open = self.open_inputs(scope, &children, &module);
+        if !open.is_empty() {
+            ports.extend(open);
+            (module, errors) = Self::describe(scope, &ports, &children, path);
+        }
+        if errors.is_empty()
+            && module.foreign.is_none()
+            && !matches!(scope.description, Description::RustHdl(Verilog::Custom(_) | Verilog::Wrapper(_)))
+        {
+            errors = assignments::settle(&mut module, path);
+        }
+        if matches!(scope.description, Description::RustHdl(Verilog::Empty)) && !errors.is_empty() {
+            errors = vec![Error::Unsupported { path: shown_path(path), reason: NO_MACRO.into() }];
+        }
+        // Equal blocks have equal faults, so only the first is reported.
+        let index = *self.known.entry(module).or_insert_with_key(|module| {
+            self.errors.append(&mut errors);
             self.modules.push(module.clone());
             self.modules.len() - 1
-        }))
+        });
+        if self.errors.is_empty() {
+            self.errors = errors;
+        }
+        (index, ports)
     }
 
-    fn lower_scope(&mut self, scope: &Scope, path: &str) -> Result<Module, Error> {
-        let refuse = |reason| Error::Unsupported { path: shown_path(path), reason };
-        let signals = [&scope.ports[..], &scope.locals].concat();
-        if let Some(empty) = signals.iter().find(|signal| signal.ty.width == 0) {
-            let name = join_path("", &empty.name);
-            return Err(refuse(format!("`{name}` has no bits: widen it or remove it")));
+    /// The inputs of the sub-blocks that are left to the test, under their names in `module`.
+    fn open_inputs(&self, scope: &Scope, children: &[(usize, Vec<Pin>)], module: &Module) -> Vec<Pin> {
+        if module.foreign.is_some() || module.tristate.is_some() {
+            return Vec::new();
         }
+        let mut is_assigned = vec![false; module.signals.len()];
+        walk(&module.statements, &mut |statement| {
+            statement.target().into_iter().for_each(|id| is_assigned[id] = true)
+        });
+        let mut open = Vec::new();
+        for ((instance, (_, pins)), child) in module.instances.iter().zip(children).zip(&scope.children) {
+            for (index, pin) in
+                pins.iter().enumerate().filter(|(index, _)| !is_assigned[instance.first_pin + index])
+            {
+                let is_from_below = index >= child.ports.len();
+                if pin.signal.role == Role::Port(Direction::In)
+                    && (is_from_below || (self.is_left_to_test)(scope, pin))
+                {
+                    let name = module.signals[instance.first_pin + index].name.clone();
+                    open.push(Pin { signal: Signal { name, ..pin.signal.clone() }, ..pin.clone() });
+                }
+            }
+        }
+        open
+    }
+
+    /// The module as its block describes it, before any check that it is complete.
+    fn describe(
+        scope: &Scope,
+        ports: &[Pin],
+        children: &[(usize, Vec<Pin>)],
+        path: &str,
+    ) -> (Module, Vec<Error>) {
+        let signals = ports.iter().chain(&scope.locals).map(|pin| pin.signal.clone()).collect();
         let mut module = Module { signals, ..Module::default() };
-        for child in &scope.children {
-            let index = self.add(child, &join_path(path, &child.name))?;
-            let first_pin = module.signals.len();
-            module.signals.extend(self.modules[index].ports().map(|(port, direction)| Signal {
-                name: format!("{}${}", child.name, port.name),
-                ty: port.ty.clone(),
-                role: Role::Pin(direction),
+        let empty = module.signals.iter().filter(|signal| signal.ty.width == 0);
+        let mut refusals: Vec<_> = empty
+            .map(|signal| format!("`{}` has no bits: widen it or remove it", join_path("", &signal.name)))
+            .collect();
+        for (child, (index, pins)) in scope.children.iter().zip(children) {
+            module.instances.push(Instance {
+                name: child.name.clone(),
+                module: *index,
+                first_pin: module.signals.len(),
+            });
+            module.signals.extend(pins.iter().map(|Pin { signal, .. }| Signal {
+                name: format!("{}${}", child.name, signal.name),
+                ty: signal.ty.clone(),
+                role: if let Role::Port(direction) = signal.role {
+                    Role::Pin(direction)
+                } else {
+                    signal.role
+                },
             }));
-            module.instances.push(Instance { name: child.name.clone(), module: index, first_pin });
         }
-        match &scope.hdl {
-            Verilog::Empty => assignments::settle(&mut module, path)?,
-            Verilog::Combinatorial(block) => {
-                let names = Names::new(&module.signals, &scope.constants);
-                (module.statements, module.ties) = statement::lower(names, block).map_err(refuse)?;
-                assignments::settle(&mut module, path)?;
-            }
-            Verilog::Custom(code) => {
-                if !leaf::recognise(&mut module, code).map_err(refuse)? {
-                    let constants = scope.constants.iter().map(|(name, ty, value)| {
-                        (name.clone(), Expr::new(ty.width, Node::Constant(value.clone(), None)))
-                    });
-                    let (code, constants) = (code.clone(), constants.collect());
-                    module.foreign = Some(Foreign::Custom { code, constants });
-                }
-            }
-            Verilog::Wrapper(wrapper) => {
-                if !leaf::recognise(&mut module, &wrapper.code).map_err(refuse)? {
-                    let (code, cores) = (wrapper.code.clone(), wrapper.cores.clone());
-                    module = sealed(scope, Foreign::Wrapper { code, cores });
-                }
-            }
-            Verilog::Blackbox(black_box) => {
-                let (code, name) = (black_box.code.clone(), black_box.name.clone());
-                module = sealed(scope, Foreign::BlackBox { code, name });
-            }
+        let mut errors = Vec::new();
+        match &scope.description {
+            _ if module.signals.iter().any(|signal| signal.ty.width == 0) => {}
+            Description::Typed(body) => errors = typed::lower(&mut module, scope, body, path),
+            Description::Panic(message) => refusals.push(format!("its `hdl` panics: {message}")),
+            Description::RustHdl(verilog) => refusals.extend(from_rust_hdl(&mut module, scope, verilog)),
         }
-        Ok(module)
+        for port in scope.ports.len()..ports.len() {
+            let is_its_pin = |signal: &Signal| {
+                matches!(signal.role, Role::Pin(_)) && signal.name == ports[port].signal.name
+            };
+            let pin = module.signals.iter().position(is_its_pin);
+            module.statements.extend(
+                pin.map(|pin| Statement::assign(0, pin, Expr::signal(port, ports[port].signal.ty.width))),
+            );
+        }
+        errors
+            .extend(refusals.into_iter().map(|reason| Error::Unsupported { path: shown_path(path), reason }));
+        (module, errors)
     }
 }
 
-/// A module that is only its ports and its text: any sub-blocks serve its Rust model alone.
-fn sealed(scope: &Scope, foreign: Foreign) -> Module {
-    Module { signals: scope.ports.clone(), foreign: Some(foreign), ..Module::default() }
+fn from_rust_hdl(module: &mut Module, scope: &Scope, verilog: &Verilog) -> Vec<Refusal> {
+    let foreign = match verilog {
+        Verilog::Empty => return Vec::new(),
+        Verilog::Combinatorial(block) => {
+            let (lowered, refusals) = statement::lower(Names::new(&module.signals, &scope.constants), block);
+            (module.statements, module.ties, module.signed_casts) = lowered;
+            module.is_from_tree = true;
+            return refusals;
+        }
+        Verilog::Custom(code) | Verilog::Wrapper(rust_hdl::prelude::Wrapper { code, .. })
+            if let Some(outcome) = leaf::recognise(module, scope, code) =>
+        {
+            return outcome.err().into_iter().collect();
+        }
+        Verilog::Custom(code) => {
+            let constant = |(name, ty, value): &(String, crate::types::Type, num_bigint::BigUint)| {
+                (name.clone(), Expr::new(ty.width, Node::Constant(value.clone(), None)))
+            };
+            module.foreign = Some(Foreign::Custom {
+                code: code.clone(),
+                constants: scope.constants.iter().map(constant).collect(),
+            });
+            return Vec::new();
+        }
+        Verilog::Wrapper(wrapper) => {
+            Foreign::Wrapper { code: wrapper.code.clone(), cores: wrapper.cores.clone() }
+        }
+        Verilog::Blackbox(black_box) => {
+            Foreign::BlackBox { code: black_box.code.clone(), name: black_box.name.clone() }
+        }
+    };
+    // It is only its ports and its text: any sub-blocks serve its Rust model alone.
+    let signals = scope.ports.iter().map(|pin| pin.signal.clone()).collect();
+    *module = Module { signals, foreign: Some(foreign), ..Module::default() };
+    Vec::new()
+}
+
+/// Why a signal cannot be assigned, if it cannot.
+fn refuse_target(signal: &Signal) -> Result<(), Refusal> {
+    let name = join_path("", &signal.name);
+    match signal.role {
+        Role::Port(Direction::In) | Role::Pin(Direction::Out) => {
+            Err(format!("`{name}` is driven from its other side: only read it"))
+        }
+        Role::Port(Direction::InOut) | Role::Pin(Direction::InOut) => {
+            Err(format!("`{name}` is `InOut`: link it to a `TristateBuffer`"))
+        }
+        _ => Ok(()),
+    }
 }

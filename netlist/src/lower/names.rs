@@ -33,6 +33,7 @@ pub(super) struct Names<'a> {
     enums: Vec<Type>,
     /// The enclosing loops' variables, outermost first.
     pub loops: Vec<(String, usize)>,
+    pub signed_casts: std::cell::RefCell<Vec<Expr>>,
 }
 
 impl<'a> Names<'a> {
@@ -41,12 +42,18 @@ impl<'a> Names<'a> {
         signals.iter().for_each(|signal| signal.ty.collect_enums(&mut enums));
         constants.iter().for_each(|(_, ty, _)| ty.collect_enums(&mut enums));
         let by_name = signals.iter().enumerate().map(|(id, s)| (s.name.as_str(), id)).collect();
-        Self { signals, by_name, constants, enums, loops: Vec::new() }
+        Self { signals, by_name, constants, enums, loops: Vec::new(), signed_casts: Default::default() }
     }
 
     /// The value that `text` reads. `wanted` tells apart two enums of one name.
     pub fn read(&self, text: &str, wanted: Option<&Type>) -> Result<Value, Refusal> {
         if let Some(value) = self.loop_variable(text) {
+            if self.by_name.contains_key(text) || self.constants.iter().any(|(name, ..)| name == text) {
+                return Err(format!(
+                    "`{text}` is both a field and a loop's variable, which rust-hdl's `#[hdl_gen]` does not tell \
+                     apart: use Luxgate's, or rename one"
+                ));
+            }
             return Ok(Value::Number(value.into()));
         }
         let (name, fields) = self.split(text)?;
@@ -104,8 +111,8 @@ impl<'a> Names<'a> {
             let mut parser = IndexParser { names: self, rest: inside };
             let (Some(index), Some(after)) = (parser.sum(), parser.rest.strip_prefix(']')) else {
                 return Err(format!(
-                    "the index in `{}` must be made of numbers and loop variables: \
-                     to choose by a signal, loop over the array and compare",
+                    "rust-hdl's `#[hdl_gen]` keeps the index in `{}` only if it is made of numbers and loop \
+                     variables: use Luxgate's `#[hdl_gen]`, which takes any constant or signal",
                     text.replace('$', ".")
                 ));
             };
@@ -144,7 +151,8 @@ fn field(ty: &Type, path: &[String]) -> Result<(usize, Type), Refusal> {
 fn unknown(name: &str) -> Refusal {
     format!(
         "`{}` is not a signal, sub-block port, state or `Constant` of this circuit: the syntax tree \
-         does not hold the value of a Rust constant or const generic, so put it in a `Constant` field",
+         of rust-hdl's `#[hdl_gen]` does not hold the value of a Rust constant, a const generic or a state \
+         without its enum's name, so use Luxgate's `#[hdl_gen]`, or a `Constant` field",
         join_path("", name)
     )
 }

@@ -15,7 +15,7 @@ use super::expression::operator_of;
 use super::names::{Names, Place, Value, parse_integer, variant_of};
 use crate::error::join_path;
 use crate::expr::Expr;
-use crate::ir::{Action, Arm, Direction, Role, SignalId, Statement};
+use crate::ir::{Action, Arm, SignalId, Statement};
 use crate::scan::read_literal;
 use crate::types::Type;
 
@@ -23,16 +23,24 @@ type Ties = Vec<(SignalId, SignalId)>;
 
 /// More than any circuit needs, and few enough to refuse at once.
 const MOST_ITERATIONS: usize = 1 << 20;
+const MAX_REFUSALS: usize = 100;
 
-pub(super) fn lower(names: Names, block: &[VerilogStatement]) -> Result<(Vec<Statement>, Ties), Refusal> {
-    let mut lowering = Lowering { names, ties: Vec::new() };
-    let statements = lowering.block(block, 0)?;
-    Ok((statements, lowering.ties))
+/// The statements, the ties and the arguments of `signed_bit_cast`, and why any lines are missing.
+pub(super) fn lower(
+    names: Names,
+    block: &[VerilogStatement],
+) -> ((Vec<Statement>, Ties, Vec<Expr>), Vec<Refusal>) {
+    let mut lowering = Lowering { names, ties: Vec::new(), refusals: Vec::new(), branches: 0 };
+    let statements = lowering.block(block, 0);
+    ((statements, lowering.ties, lowering.names.signed_casts.take()), lowering.refusals)
 }
 
 struct Lowering<'a> {
     names: Names<'a>,
     ties: Ties,
+    refusals: Vec<Refusal>,
+    /// How many branches that a signal decides lie around the present statement.
+    branches: usize,
 }
 
 fn child_origin(parent: u64, position: usize) -> u64 {
@@ -40,12 +48,17 @@ fn child_origin(parent: u64, position: usize) -> u64 {
 }
 
 impl Lowering<'_> {
-    fn block(&mut self, block: &[VerilogStatement], origin: u64) -> Result<Vec<Statement>, Refusal> {
+    fn block(&mut self, block: &[VerilogStatement], origin: u64) -> Vec<Statement> {
         let mut lowered = Vec::new();
         for (position, statement) in block.iter().enumerate() {
-            lowered.extend(self.statement(statement, child_origin(origin, position))?);
+            match self.statement(statement, child_origin(origin, position)) {
+                Ok(statements) => lowered.extend(statements),
+                // A loop repeats its lines' faults.
+                Err(refusal) if self.refusals.contains(&refusal) || self.refusals.len() >= MAX_REFUSALS => {}
+                Err(refusal) => self.refusals.push(refusal),
+            }
         }
-        Ok(lowered)
+        lowered
     }
 
     fn statement(&mut self, statement: &VerilogStatement, origin: u64) -> Result<Vec<Statement>, Refusal> {
@@ -64,7 +77,7 @@ impl Lowering<'_> {
             VerilogStatement::Match(matching) => self.matching(matching, origin),
             VerilogStatement::Loop(repeat) => self.unroll(repeat, origin),
             VerilogStatement::Link(links) => self.links(links, origin),
-            VerilogStatement::Macro(block) => self.block(block, origin),
+            VerilogStatement::Macro(block) => Ok(self.block(block, origin)),
             VerilogStatement::Comment(_) => Ok(Vec::new()),
         }
     }
@@ -79,15 +92,7 @@ impl Lowering<'_> {
     fn assign(&self, place: Place, value: &Tree, origin: u64) -> Result<Statement, Refusal> {
         let signal = &self.names.signals[place.signal];
         let name = || join_path("", &signal.name);
-        match signal.role {
-            Role::Port(Direction::In) | Role::Pin(Direction::Out) => {
-                return Err(format!("`{}` is driven from its other side: only read it", name()));
-            }
-            Role::Port(Direction::InOut) | Role::Pin(Direction::InOut) => {
-                return Err(format!("`{}` is `InOut`: link it to a `TristateBuffer`", name()));
-            }
-            _ => {}
-        }
+        super::refuse_target(signal)?;
         let value = self.names.lower_as(value, &place.ty);
         let value = value.map_err(|reason| format!("assigning `{}`: {reason}", name()))?;
         let action = Action::Assign { target: place.signal, offset: place.offset, value };
@@ -133,7 +138,7 @@ impl Lowering<'_> {
             };
             if arms.iter().any(|(earlier, _)| earlier.is_none() || *earlier == label) {
                 return Err("a `match` arm repeats an earlier one, so it has a guard, which the \
-                            syntax tree drops: use `if` inside the arm"
+                            syntax tree drops: use Luxgate's `#[hdl_gen]`, or `if` inside the arm"
                     .into());
             }
             arms.push((label, &case.block));
@@ -173,9 +178,13 @@ impl Lowering<'_> {
         for (position, (label, body)) in arms.into_iter().enumerate().take(last + 1) {
             let origin = child_origin(origin, position);
             match subject.value() {
-                None if last > 0 => lowered.push(Arm { label, body: self.block(body, origin)? }),
+                None if last > 0 => {
+                    self.branches += 1;
+                    lowered.push(Arm { label, body: self.block(body, origin) });
+                    self.branches -= 1;
+                }
                 value if position == last || value == label.as_ref().and_then(Expr::value) => {
-                    return self.block(body, origin);
+                    return Ok(self.block(body, origin));
                 }
                 _ => {}
             }
@@ -194,7 +203,7 @@ impl Lowering<'_> {
         let mut unrolled = Vec::new();
         for value in from..to {
             self.names.loops.push((repeat.index.clone(), value));
-            unrolled.extend(self.block(&repeat.block, child_origin(origin, value))?);
+            unrolled.extend(self.block(&repeat.block, child_origin(origin, value)));
             self.names.loops.pop();
         }
         Ok(unrolled)
@@ -210,6 +219,9 @@ impl Lowering<'_> {
             let (target, source) = match link {
                 VerilogLink::Forward(_) => (other, owner),
                 VerilogLink::Backward(_) => (owner, other),
+                VerilogLink::Bidirectional(_) if self.branches > 0 => {
+                    return Err(super::CONDITIONAL_TIE.into());
+                }
                 VerilogLink::Bidirectional(_) => {
                     let tie = (self.names.place(&owner)?.signal, self.names.place(&other)?.signal);
                     self.ties.push(tie);

@@ -66,7 +66,7 @@ impl Folder<'_> {
         let wire = Expr::signal(self.signals.len(), value.width);
         self.steps.push(value);
         let name = format!("{name}$step{}", self.steps.len());
-        self.signals.push(Signal { name, ty, role: Role::Snapshot });
+        self.signals.push(Signal { name, ty, role: Role::Temporary });
         wire
     }
 }

@@ -5,11 +5,12 @@ use std::collections::BTreeMap;
 use num_traits::Zero;
 use rustc_hash::FxHashMap;
 
+use super::PortNames;
 use super::expression::{Printer, literal, range, select};
 use super::plan::{Form, Plan};
 use super::statement::Block;
 use crate::expr::{Expr, ones};
-use crate::ir::{Action, Direction, Foreign, Memory, Module, Role, SignalId, Statement, walk};
+use crate::ir::{Assertion, Direction, Foreign, Memory, Module, Role, SignalId, Statement, walk};
 
 /// Keeps a synchroniser's flip-flops apart from a shift-register LUT, and close together. Vivado
 /// and ISE read the first two, Gowin's tools the next two, and Yosys the last.
@@ -29,6 +30,7 @@ pub(super) struct Written {
     pub enables: Vec<Vec<String>>,
     /// The name of each instance, or of its `reg` if it is a flip-flop.
     pub instances: Vec<String>,
+    pub signals: Vec<String>,
 }
 
 struct Writer<'a> {
@@ -43,7 +45,13 @@ struct Writer<'a> {
 }
 
 /// `written` holds every module before this one. `stages` are the instances that synchronise.
-pub(super) fn write(name: &str, modules: &[Module], written: &[Written], stages: &[usize]) -> Written {
+pub(super) fn write(
+    name: &str,
+    modules: &[Module],
+    written: &[Written],
+    stages: &[usize],
+    port_names: PortNames,
+) -> Written {
     let module = &modules[written.len()];
     let (plan, enables) = (Plan::new(module, modules), vec![Vec::new(); module.signals.len()]);
     let stages = stages.iter().map(|&index| &module.instances[index]);
@@ -57,7 +65,7 @@ pub(super) fn write(name: &str, modules: &[Module], written: &[Written], stages:
         enables,
         stages: stages.collect(),
     };
-    writer.name_signals(name);
+    writer.name_signals(name, port_names);
     let ports = writer.printer.names[..module.ports().count()].to_vec();
     if let Some(Foreign::BlackBox { name, .. }) = &module.foreign {
         return Written { name: name.clone(), ports, enables: writer.enables, ..Written::default() };
@@ -66,10 +74,18 @@ pub(super) fn write(name: &str, modules: &[Module], written: &[Written], stages:
     writer.registers();
     module.memory.iter().for_each(|memory| writer.memory(memory));
     writer.tristate();
+    writer.assertions();
     let instances = writer.instances(modules, written);
     writer.foreign_or_unused();
     let text = writer.text(name);
-    Written { name: name.to_owned(), text, ports, enables: writer.enables, instances }
+    Written {
+        name: name.to_owned(),
+        text,
+        ports,
+        enables: writer.enables,
+        instances,
+        signals: writer.printer.names,
+    }
 }
 
 /// Lines at the depth of a module's items.
@@ -82,12 +98,18 @@ impl Writer<'_> {
         self.printer.read(id, self.module.signals[id].ty.width)
     }
 
-    fn name_signals(&mut self, module_name: &str) {
+    fn name_signals(&mut self, module_name: &str, port_names: PortNames) {
         let Printer { namespace, names, .. } = &mut self.printer;
         namespace.keep(module_name);
         for (signal, form) in self.plan.signals.iter().zip(&self.plan.forms) {
             names.push(match form {
                 _ if self.module.foreign.is_some() => namespace.keep(&signal.name),
+                _ if port_names == PortNames::RustHdl
+                    && matches!(signal.role, Role::Port(_))
+                    && signal.name.is_ascii() =>
+                {
+                    namespace.keep(&signal.name)
+                }
                 Form::Alias(_) if !matches!(signal.role, Role::Port(_)) => String::new(),
                 Form::NextState => String::new(),
                 _ => namespace.claim(&signal.name),
@@ -134,19 +156,18 @@ impl Writer<'_> {
                 !holds
             });
             let wired = plan.registers.iter().map(|register| register.d);
-            statements.extend(wired.filter(|&d| outputs.contains_key(&d) && !is_inline(d)).map(|d| {
-                Statement {
-                    origin: 0,
-                    action: Action::Assign { target: d, offset: 0, value: module.read(d) },
-                }
-            }));
+            statements.extend(
+                wired
+                    .filter(|&d| outputs.contains_key(&d) && !is_inline(d))
+                    .map(|d| Statement::assign(0, d, module.read(d))),
+            );
             let block = Block { module, printer: &mut self.printer, outputs, text: String::new() };
             self.body.push(block.always(clock, &statements));
         }
     }
 
-    /// The declarations of loop counters, and the lines that set every word to zero.
-    fn clearing(&mut self, words: &str, width: usize, depth: usize) -> (Vec<String>, Vec<String>) {
+    /// The declarations of loop counters, and the lines that set every word to `fill`.
+    fn clearing(&mut self, words: &str, fill: &str, depth: usize) -> (Vec<String>, Vec<String>) {
         let (mut counters, mut lines, mut terms) = (Vec::new(), Vec::new(), Vec::new());
         let mut span = depth;
         while span > 1 {
@@ -159,7 +180,7 @@ impl Writer<'_> {
             terms.push(if span > 1 { format!("{index} * {span}") } else { index });
         }
         let indent = "    ".repeat(lines.len() + 1);
-        lines.push(format!("{indent}{words}[{}] = {width}'d0;", terms.join(" + ")));
+        lines.push(format!("{indent}{words}[{}] = {fill};", terms.join(" + ")));
         (counters, lines)
     }
 
@@ -167,7 +188,7 @@ impl Writer<'_> {
         let width_of = |id: SignalId| self.module.signals[id].ty.width;
         let (width, depth) = (width_of(memory.read_data), 1usize << width_of(memory.read_address));
         let words = self.printer.namespace.claim("words");
-        let (counters, clearing) = self.clearing(&words, width, depth);
+        let (counters, clearing) = self.clearing(&words, &literal(width, &memory.fill), depth);
         let declaration = format!("reg {}{words} [0:{}];", range(width), depth - 1);
         let start = [vec![declaration], counters, vec!["initial begin".into()], clearing].concat();
         let contents = memory.contents.iter();
@@ -186,6 +207,23 @@ impl Writer<'_> {
             None => format!("assign {data} = {words}[{address}];"),
         });
         self.body.push(paragraph(ports));
+    }
+
+    /// Only a prover sees these. A simulator would also check the states between two settled ones.
+    fn assertions(&mut self) {
+        let check = |assertion: &Assertion| {
+            let holds = &self.printer.names[assertion.signal];
+            format!(
+                "always_comb assert ({holds}); // {}",
+                assertion.text.replace(|c: char| c.is_control() || c == '\\', " ")
+            )
+        };
+        if !self.module.assertions.is_empty() {
+            self.body.push(format!(
+                "`ifdef FORMAL\n{}`endif\n",
+                paragraph(self.module.assertions.iter().map(check))
+            ));
+        }
     }
 
     fn tristate(&mut self) {

@@ -41,6 +41,7 @@ impl Plan {
         walk(&module.statements, &mut |statement| {
             statement.expr().for_each_read(&mut |id, _, _| is_read[id] = true);
         });
+        let is_assertion = |id| module.assertions.iter().any(|assertion| assertion.signal == id);
         let mut is_next_state = vec![false; is_read.len()];
         registers.iter().for_each(|register| is_next_state[register.d] = !is_read[register.d]);
 
@@ -55,7 +56,9 @@ impl Plan {
                     let value = folder.run(statements, Expr::zero(signal.ty.width));
                     steps.append(&mut folder.steps);
                     match value.as_signal() {
-                        Some(source) if !matches!(role, Role::Port(_) | Role::Local) => Form::Alias(source),
+                        Some(source) if !matches!(role, Role::Port(_) | Role::Local) && !is_assertion(id) => {
+                            Form::Alias(source)
+                        }
                         _ => Form::Assign(value),
                     }
                 }
@@ -74,7 +77,7 @@ impl Plan {
             forms[register.q] = stored(register.q, register.start.clone());
         }
         if let Some(memory) = module.memory.as_ref().filter(|memory| memory.read_clock.is_some()) {
-            forms[memory.read_data] = stored(memory.read_data, 0u8.into());
+            forms[memory.read_data] = stored(memory.read_data, memory.fill.clone());
         }
         let mut plan = Self { signals, forms, registers };
         for &(a, b) in &module.ties {

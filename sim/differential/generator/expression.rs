@@ -19,7 +19,7 @@ const RANKS: [&[&str]; 9] = [
     &["&"],
     &["<<", ">>"],
     &["+", "-"],
-    &["*"],
+    &["*", "/", "%"],
 ];
 const COMPARISON: usize = 2;
 const UNARY: usize = RANKS.len();
@@ -30,7 +30,7 @@ pub struct Code {
     rank: usize,
 }
 
-fn atom(text: String) -> Code {
+pub fn atom(text: String) -> Code {
     Code { text, rank: ATOM }
 }
 
@@ -43,11 +43,11 @@ impl Code {
         self.at_least(ATOM)
     }
 
-    fn call(self, method: &str) -> Self {
+    pub fn call(self, method: &str) -> Self {
         atom(format!("{}.{method}", self.into_receiver()))
     }
 
-    fn inside(self, function: &str) -> Self {
+    pub fn inside(self, function: &str) -> Self {
         atom(format!("{function}({})", self.text))
     }
 
@@ -55,7 +55,7 @@ impl Code {
         Self { text: format!("{operator}{}", self.at_least(UNARY)), rank: UNARY }
     }
 
-    fn with(self, operator: &str, right: Self) -> Self {
+    pub fn with(self, operator: &str, right: Self) -> Self {
         let rank = RANKS.iter().position(|operators| operators.contains(&operator)).unwrap();
         Self {
             text: format!(
@@ -72,10 +72,12 @@ pub struct Generator {
     pub rng: ChaCha8Rng,
     /// What may be read besides the inputs, with its width.
     pub registers: Vec<(String, usize)>,
+    /// Whether to draw what only Luxgate's `#[hdl_gen]` takes too.
+    pub is_extended: bool,
 }
 
 impl Generator {
-    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
+    pub fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
         *choices.choose(&mut self.rng).unwrap()
     }
 
@@ -90,7 +92,7 @@ impl Generator {
     }
 
     /// A value that is below `limit`, which is at least 2.
-    fn below(&mut self, limit: usize, depth: usize) -> Code {
+    pub fn below(&mut self, limit: usize, depth: usize) -> Code {
         self.unsigned(limit.ilog2() as usize, depth)
     }
 
@@ -104,6 +106,9 @@ impl Generator {
                 None => atom(format!("bit_cast::<{width}, 200>(self.{}.val())", self.pick(&["a", "b"]))),
             };
         };
+        if self.is_extended && self.rng.gen_ratio(1, 3) {
+            return self.extended(width, depth);
+        }
         let other = self.pick(&WIDTHS);
         match self.rng.gen_range(0..16) {
             0 => self.unsigned(width, depth).after("!"),
@@ -139,7 +144,7 @@ impl Generator {
         }
     }
 
-    fn signed(&mut self, width: usize, depth: usize) -> Code {
+    pub fn signed(&mut self, width: usize, depth: usize) -> Code {
         let less = depth.saturating_sub(1);
         match self.rng.gen_range(0..if depth == 0 { 1 } else { 5 }) {
             1 => self.signed(width, less).after("-"),

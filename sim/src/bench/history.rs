@@ -118,6 +118,8 @@ impl History {
             world,
             responses: original.responses.clone(),
             tracer,
+            verdict: original.verdict,
+            assertions: Vec::new(),
         };
         // A fault here is the failure that is being drawn.
         self.play(&mut runner, end).ok();

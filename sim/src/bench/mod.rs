@@ -45,21 +45,22 @@ impl<B: Block + 'static> Bench<B> {
     ///
     /// # Errors
     /// The circuit has no netlist, an engine cannot run it, or the waveform cannot be created.
-    pub fn new(circuit: B, setup: &Setup) -> Result<Self, Error> {
+    pub fn new(mut circuit: B, setup: &Setup) -> Result<Self, Error> {
         let mut engines = setup.engines.clone();
         let needs_probes = setup.trace.as_ref().is_some_and(|trace| !trace.patterns.is_empty());
         if engines.is_empty() || needs_probes && !engines.contains(&Engine::Jit) {
             engines.push(Engine::Jit);
         }
         let setup = Setup { engines, ..setup.clone() };
-        let ports = ports_of(&circuit);
-        let netlist = Netlist::with_mutation(&circuit, setup.mutation.as_ref());
+        let netlist = Netlist::for_bench(&mut circuit, setup.mutation.as_ref());
+        let ports =
+            netlist.as_ref().map_or_else(|_| ports_of(&circuit), |netlist| netlist.flat.ports.clone());
         let mut members: Vec<Member<Circuit<B>>> = Vec::new();
         for &engine in &setup.engines {
             let netlist = || netlist.as_ref().map_err(|error| Error::Netlist(error.clone()));
             let backend: Box<dyn Backend<_> + Send> = match engine {
                 Engine::Jit => Box::new(Jit::new(&netlist()?.flat, &setup)?),
-                Engine::RustHdl => Box::new(Reference::new(&ports)),
+                Engine::RustHdl => Box::new(Reference::new(&circuit, &ports)),
                 Engine::Verilator => Box::new(Verilated::new(netlist()?, &setup)?),
             };
             members.push((engine, backend));
@@ -72,14 +73,21 @@ impl<B: Block + 'static> Bench<B> {
         let trusts_netlist = !setup.engines.contains(&Engine::RustHdl);
         let runner = Runner {
             circuit: Circuit { block: circuit, drivers: Vec::new() },
-            world: World { pins: vec![0; word_count(&ports)], ..World::default() },
+            world: World { pins: vec![0; word_count(&ports) + 1], ..World::default() },
             responses: responses(&ports, netlist.as_ref().filter(|_| trusts_netlist)),
             tracer: tracer.transpose()?,
+            verdict: word_count(&ports),
+            assertions: flat
+                .iter()
+                .flat_map(|flat| &flat.assertions)
+                .map(|assertion| assertion.message.clone())
+                .collect(),
             backend,
         };
         let history = History::new(setup.history);
         let mut bench =
             Self { runner, ports, setup, netlist, history, watched: Vec::new(), woken: false, failure: None };
+        bench.runner.watch(&[]);
         bench.runner.settle().map_err(|fault| bench.fail(fault))?;
         Ok(bench)
     }
@@ -90,7 +98,9 @@ fn responses(ports: &[PortLayout], netlist: Option<&Netlist>) -> Vec<Response> {
     let flat = netlist.map(|netlist| &netlist.flat).filter(|flat| flat.obstacles.is_empty());
     let mut responses =
         vec![if flat.is_some() { Response::None } else { Response::Settle }; word_count(ports)];
-    for pin in flat.iter().flat_map(|flat| flat.inputs_of(flat.outputs().map(|(_, word)| word))) {
+    for pin in flat.iter().flat_map(|flat| {
+        flat.inputs_of(flat.observed().map(|(_, word)| word).chain(flat.derived_clocks.iter().copied()))
+    }) {
         responses[pin] = Response::Settle;
     }
     for port in ports.iter().filter(|port| port.direction == Direction::In && port.ty.kind == Kind::Clock) {
@@ -171,13 +181,13 @@ impl<B> Bench<B> {
         self.watched.extend(self.ports[port.0.port].words());
         self.watched.sort_unstable();
         self.watched.dedup();
-        self.runner.backend.watch(&self.watched);
+        self.runner.watch(&self.watched);
     }
 
     /// Runs to `time` and returns false, or returns true as soon as a watched output has changed.
     ///
     /// # Errors
-    /// Engines in lockstep differ, a RAM collides, or an earlier step failed.
+    /// An `assert!` in the circuit fails, engines in lockstep differ, a RAM collides, or an earlier step failed.
     #[inline]
     pub fn run_until(&mut self, time: Time) -> Result<bool, Error> {
         if let Some(failure) = &self.failure {
@@ -233,7 +243,7 @@ impl<B> Bench<B> {
         while self.get(port) != value && matches!(result, Ok(true)) {
             result = self.run_until(end);
         }
-        self.runner.backend.watch(&watched);
+        self.runner.watch(&watched);
         self.watched = watched;
         result?;
         if self.get(port) == value {
@@ -261,6 +271,9 @@ impl<B> Bench<B> {
     /// # Errors
     /// The run had failed, or the waveform could not be written.
     pub fn finish(&mut self) -> Result<(), Error> {
+        if let Err(fault) = self.runner.check_assertions() {
+            self.fail(fault);
+        }
         self.runner.finish_trace()?;
         self.failure.clone().map_or(Ok(()), Err)
     }
@@ -272,6 +285,6 @@ impl<B> Drop for Bench<B> {
         if std::thread::panicking() && self.failure.is_none() && self.setup.mutation.is_none() {
             eprintln!("{}", self.fail("the bench stopped at this panic"));
         }
-        self.finish().ok();
+        self.runner.finish_trace().ok();
     }
 }

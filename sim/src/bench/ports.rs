@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use luxgate_netlist::internal::{direction_of, value_of};
+use luxgate_netlist::internal::value_of;
 use rust_hdl::prelude::{Atom, Block, Clock, Constant, In, InOut, Out, Probe, Signal, Synth};
 
 use super::Bench;
@@ -102,12 +102,14 @@ impl<B: Block> Bench<B> {
     }
 
     /// By address, since clones of a signal share its id.
+    #[track_caller]
     fn find<A: Atom>(&mut self, reach: impl Fn(&mut B) -> &mut A) -> usize {
         let block = &mut self.runner.circuit.block;
-        let mut finder =
-            Finder { address: std::ptr::from_ref(reach(block)).addr(), depth: 0, passed: 0, found: None };
+        let mut finder = Finder { address: std::ptr::from_ref(reach(block)).addr(), passed: 0, found: None };
         block.accept("top", &mut finder);
-        finder.found.expect("only the ports of the circuit itself can be named, not those of its sub-blocks")
+        self.ports.iter().position(|port| Some(port.ordinal) == finder.found).expect(
+            "only the ports of the circuit itself can be named, and those inputs of its sub-blocks that nothing drives and that were `.connect()`ed",
+        )
     }
 }
 
@@ -119,26 +121,15 @@ fn words_of<T: Synth>(value: T) -> Vec<u64> {
 
 struct Finder {
     address: usize,
-    depth: usize,
     passed: usize,
     found: Option<usize>,
 }
 
 impl Probe for Finder {
-    fn visit_start_scope(&mut self, _: &str, _: &dyn Block) {
-        self.depth += 1;
-    }
-
-    fn visit_end_scope(&mut self, _: &str, _: &dyn Block) {
-        self.depth -= 1;
-    }
-
     fn visit_atom(&mut self, _: &str, atom: &dyn Atom) {
-        if self.depth <= 1 && direction_of(atom).is_some() {
-            if std::ptr::from_ref(atom).addr() == self.address {
-                self.found = Some(self.passed);
-            }
-            self.passed += 1;
+        if std::ptr::from_ref(atom).addr() == self.address {
+            self.found = Some(self.passed);
         }
+        self.passed += 1;
     }
 }

@@ -39,7 +39,7 @@ impl<B: Block + Send + 'static> Bench<B> {
     /// Plays a recording from now to `end`, with nothing watched. Returns a checksum of all outputs
     /// at each multiple of `interval`.
     pub fn replay(&mut self, recording: &Recording, end: Time, interval: Time) -> Result<u64, Error> {
-        self.runner.backend.watch(&[]);
+        self.runner.watch(&[]);
         self.watched.clear();
         self.history = History::new(Extent::None);
         let first = recording.events.partition_point(|event| event.time < self.now());

@@ -20,9 +20,32 @@ pub(super) struct Runner<C> {
     pub world: World,
     pub responses: Vec<Response>,
     pub tracer: Option<Tracer>,
+    /// The word of the pins that tells whether an assertion fails, and what to say of each.
+    pub verdict: usize,
+    pub assertions: Vec<String>,
 }
 
 impl<C> Runner<C> {
+    /// An assertion counts only as time leaves an instant, since a test sets its inputs one by one.
+    #[inline]
+    pub fn check_assertions(&self) -> Result<(), Fault> {
+        match self.world.pins[self.verdict] {
+            0 => Ok(()),
+            number => Err(self.describe_assertion(number)),
+        }
+    }
+
+    #[cold]
+    fn describe_assertion(&self, number: u64) -> Fault {
+        let known = || usize::try_from(number - 1).ok().and_then(|index| self.assertions.get(index)).cloned();
+        known().or_else(|| self.backend.failed_assertion()).unwrap_or_default()
+    }
+
+    /// Chooses the words whose change ends a run. A change of the verdict always does.
+    pub fn watch(&mut self, words: &[usize]) {
+        self.backend.watch(&[words, &[self.verdict]].concat());
+    }
+
     pub fn settle(&mut self) -> Result<(), Fault> {
         self.backend.settle(&mut self.circuit, &mut self.world)
     }
@@ -50,6 +73,7 @@ impl<C> Runner<C> {
 
     /// Gives each of these clocks an edge to its level, all in the present instant.
     pub fn set_clocks(&mut self, edges: &[(usize, bool)]) -> Result<(), Fault> {
+        self.check_assertions()?;
         let now = self.world.now;
         let edges = edges.iter().map(|&(pin, level)| Clock::one_edge(pin, level, now)).collect();
         let running = std::mem::replace(&mut self.world.clocks, edges);
@@ -60,6 +84,9 @@ impl<C> Runner<C> {
 
     #[inline]
     pub fn run(&mut self, until: u64) -> Result<bool, Fault> {
+        if until > self.world.now {
+            self.check_assertions()?;
+        }
         match self.tracer {
             None => self.backend.run(&mut self.circuit, &mut self.world, until),
             Some(_) => self.run_traced(until),

@@ -1,6 +1,6 @@
 //! Runs several engines together and compares every output at every instant.
 
-use luxgate_netlist::internal::{Direction, Port};
+use luxgate_netlist::internal::{Direction, Port, word_count};
 
 use super::jit::Jit;
 use super::{Backend, Fault, World, shown};
@@ -11,15 +11,17 @@ pub(crate) type Member<C> = (Engine, Box<dyn Backend<C> + Send>);
 pub(crate) struct Lockstep<C> {
     members: Vec<Member<C>>,
     outputs: Vec<Port>,
+    verdict: usize,
     watched: Vec<usize>,
 }
 
 impl<C> Lockstep<C> {
     pub fn new(mut members: Vec<Member<C>>, ports: &[Port]) -> Self {
         let outputs: Vec<_> = ports.iter().filter(|port| port.direction != Direction::In).cloned().collect();
-        let words: Vec<_> = outputs.iter().flat_map(Port::words).collect();
+        let verdict = word_count(ports);
+        let words: Vec<_> = outputs.iter().flat_map(Port::words).chain([verdict]).collect();
         members.iter_mut().for_each(|(_, backend)| backend.watch(&words));
-        Self { members, outputs, watched: Vec::new() }
+        Self { members, outputs, verdict, watched: Vec::new() }
     }
 
     /// Does `step` on each engine with its own copy of the world, and moves to the earliest result.
@@ -50,7 +52,13 @@ impl<C> Lockstep<C> {
                     shown(port, other),
                     self.members[index].0,
                 ));
+            } else if (first[self.verdict] == 0) != (other[self.verdict] == 0) {
+                let failing = self.members[if first[self.verdict] == 0 { index } else { 0 }].0;
+                return Err(format!("the engines differ: an assertion fails on {failing}, but not on all"));
             }
+            // The smaller verdict is the one that names the assertion.
+            world.pins[self.verdict] =
+                world.pins[self.verdict].min(first[self.verdict]).min(other[self.verdict]);
         }
         Ok(changed)
     }
@@ -73,6 +81,10 @@ impl<C> Backend<C> for Lockstep<C> {
             }
         }
         Ok(false)
+    }
+
+    fn failed_assertion(&self) -> Option<String> {
+        self.members.iter().find_map(|(_, backend)| backend.failed_assertion())
     }
 
     fn jit(&mut self) -> Option<&mut Jit> {

@@ -34,7 +34,8 @@ impl Clock {
 pub(crate) struct World {
     /// Every edge up to and including this picosecond has happened.
     pub now: u64,
-    /// The value of each port, as [`Port`] lays them out.
+    /// The value of each port, as [`Port`] lays them out, and then the verdict: a word that is zero
+    /// unless one of the circuit's assertions fails.
     pub pins: Vec<u64>,
     pub clocks: Vec<Clock>,
 }
@@ -69,6 +70,11 @@ pub(crate) trait Backend<C> {
 
     /// Runs to `until`, or returns true at the first instant at which a watched word changes.
     fn run(&mut self, circuit: &mut C, world: &mut World, until: u64) -> Result<bool, Fault>;
+
+    /// What to say of the assertion that fails, if this engine knows without a netlist.
+    fn failed_assertion(&self) -> Option<String> {
+        None
+    }
 
     /// The jit, if this is or holds one.
     fn jit(&mut self) -> Option<&mut jit::Jit> {

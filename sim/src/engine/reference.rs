@@ -1,7 +1,8 @@
 //! The `rust-hdl` engine: the circuit's own `update` functions, with no netlist and no threads.
 
-use luxgate_netlist::internal::{Direction, Port, direction_of, value_of};
-use rust_hdl::prelude::{Atom, Block, Probe, VCDValue, simulate};
+use luxgate_netlist::internal::{Direction, Port, catch, direction_of, value_of, word_count};
+use luxgate_netlist::symbolic::recording_assertions;
+use rust_hdl::prelude::{Atom, Block, Probe, VCDValue};
 
 use super::{Backend, Fault, World};
 
@@ -22,27 +23,72 @@ pub(crate) struct Reference {
     watched: Vec<usize>,
     /// The pins when the circuit last settled.
     settled: Vec<u64>,
+    /// How many passes in a row must change nothing before the circuit has settled.
+    quiet_passes: usize,
+    failed_assertion: Option<String>,
 }
 
 impl Reference {
-    pub fn new(ports: &[Port]) -> Self {
-        Self { ports: ports.to_vec(), watched: Vec::new(), settled: Vec::new() }
+    pub fn new(block: &dyn Block, ports: &[Port]) -> Self {
+        let mut shape = Shape::default();
+        block.accept("top", &mut shape);
+        // That a bus is released moves one level in each pass, and rust-hdl counts it as no change.
+        let quiet_passes = if shape.has_bus { shape.deepest + 2 } else { 1 };
+        let ports = ports.to_vec();
+        Self { ports, watched: Vec::new(), settled: Vec::new(), quiet_passes, failed_assertion: None }
+    }
+
+    /// Returns whether the circuit settled.
+    fn run_passes<B: Block>(&mut self, circuit: &mut Circuit<B>, pins: &[u64]) -> bool {
+        let mut quiet = 0;
+        (0..MOST_PASSES).any(|pass| {
+            // The outside takes over a bus only once the circuit has let go of it.
+            if pass == 0 || self.quiet_passes > 1 {
+                circuit.drivers.iter().for_each(|drive| drive(&mut circuit.block, pins));
+            }
+            ((), self.failed_assertion) = recording_assertions(|| circuit.block.update_all());
+            quiet = if circuit.block.has_changed() { 0 } else { quiet + 1 };
+            quiet == self.quiet_passes
+        })
+    }
+}
+
+#[derive(Default)]
+struct Shape {
+    depth: usize,
+    deepest: usize,
+    has_bus: bool,
+}
+
+impl Probe for Shape {
+    fn visit_start_scope(&mut self, _: &str, _: &dyn Block) {
+        self.depth += 1;
+        self.deepest = self.deepest.max(self.depth);
+    }
+
+    fn visit_end_scope(&mut self, _: &str, _: &dyn Block) {
+        self.depth -= 1;
+    }
+
+    fn visit_atom(&mut self, _: &str, atom: &dyn Atom) {
+        self.has_bus |= direction_of(atom) == Some(Direction::InOut);
     }
 }
 
 impl<B: Block> Backend<Circuit<B>> for Reference {
     fn settle(&mut self, circuit: &mut Circuit<B>, world: &mut World) -> Result<(), Fault> {
-        // The outside takes over a bus only once the circuit has let go of it.
-        let has_bus = self.ports.iter().any(|port| port.direction == Direction::InOut);
-        for _ in 0..=usize::from(has_bus) {
-            circuit.drivers.iter().for_each(|drive| drive(&mut circuit.block, &world.pins));
-            if !simulate(&mut circuit.block, MOST_PASSES) {
-                return Err("the circuit never settles: it has a combinational loop".into());
-            }
+        let settles = catch(|| self.run_passes(circuit, &world.pins));
+        if !settles.map_err(|message| format!("the circuit's Rust panicked: {message}"))? {
+            return Err("the circuit never settles: it has a combinational loop".into());
         }
         read_outputs(&circuit.block, &self.ports, &mut world.pins);
+        world.pins[word_count(&self.ports)] = if self.failed_assertion.is_some() { u64::MAX } else { 0 };
         self.settled.clone_from(&world.pins);
         Ok(())
+    }
+
+    fn failed_assertion(&self) -> Option<String> {
+        self.failed_assertion.clone()
     }
 
     fn watch(&mut self, words: &[usize]) {

@@ -93,16 +93,9 @@ impl Logic for Ripple {
 
 #[test]
 #[ignore = "needs Verilator"]
-fn a_clock_that_is_made_by_logic_runs_in_verilator() -> Result {
-    assert!(
-        Bench::new(Ripple::default(), &Setup::default())
-            .err()
-            .unwrap()
-            .to_string()
-            .contains("`count`, which has a clock that is made by logic")
-    );
+fn a_clock_that_is_made_by_logic_runs_on_every_engine() -> Result {
     shake(
-        bench!(Ripple::default(), &Setup::lockstep([Engine::RustHdl, Engine::Verilator]); clock;),
+        bench!(Ripple::default(), &Setup::lockstep(Engine::ALL.iter().copied()); clock;),
         50,
         &[],
         |_, value| value,

@@ -4,7 +4,7 @@ use luxgate_hdl::Design;
 use luxgate_hdl::common::{Register, Synchronizer};
 use luxgate_hdl::display::internal::{Masker, SpiCommunicator};
 use luxgate_hdl::display::{Config, Display};
-use rust_hdl::prelude::*;
+use luxgate_netlist::prelude::*;
 
 use super::Property;
 

@@ -3,7 +3,7 @@
 use luxgate_hdl::common::Register;
 use luxgate_hdl::ledstrip::I2cMaster;
 use luxgate_hdl::ledstrip::internal::{GrayEncoder, Mailbox};
-use rust_hdl::prelude::*;
+use luxgate_netlist::prelude::*;
 
 use super::Property;
 

@@ -3,7 +3,7 @@
 use luxgate_hdl::common::Register;
 use luxgate_hdl::ring::Config;
 use luxgate_hdl::ring::internal::Encoder;
-use rust_hdl::prelude::*;
+use luxgate_netlist::prelude::*;
 
 use super::Property;
 

@@ -3,7 +3,7 @@
 use luxgate_hdl::common::Register;
 use luxgate_hdl::spectrometer::internal::{AdcReader, Ft1248Master};
 use luxgate_hdl::spectrometer::{BusWidth, Config};
-use rust_hdl::prelude::*;
+use luxgate_netlist::prelude::*;
 
 use super::Property;
 

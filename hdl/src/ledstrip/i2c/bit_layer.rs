@@ -1,4 +1,4 @@
-use rust_hdl::prelude::*;
+use crate::prelude::*;
 
 use super::bus_watcher::BusWatcher;
 use super::line_filter::LineFilter;

@@ -1,4 +1,4 @@
-use rust_hdl::prelude::*;
+use crate::prelude::*;
 
 use super::line_filter::LineFilter;
 use super::time_limit::TimeLimit;

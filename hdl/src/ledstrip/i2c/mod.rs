@@ -8,7 +8,7 @@ mod time_limit;
 
 use std::ops::RangeInclusive;
 
-use rust_hdl::prelude::*;
+use crate::prelude::*;
 
 use crate::ConfigError;
 use crate::common::{Register, with_defaults};

@@ -11,7 +11,7 @@ mod relay;
 mod spi_master;
 mod uart_link;
 
-use rust_hdl::prelude::*;
+use crate::prelude::*;
 
 use super::{BridgeConfig, Config, Link, Ready};
 use crate::common::{Optional, with_defaults};

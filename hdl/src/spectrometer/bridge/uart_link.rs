@@ -1,4 +1,4 @@
-use rust_hdl::prelude::*;
+use crate::prelude::*;
 
 use crate::ConfigError;
 use crate::common::{UartReceiver, UartTransmitter, with_defaults};

@@ -1,4 +1,4 @@
-use rust_hdl::prelude::*;
+use crate::prelude::*;
 
 use super::adc_reader::AdcReader;
 use super::lis770i::Lis770iDriver;

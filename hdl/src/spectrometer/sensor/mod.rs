@@ -26,7 +26,7 @@ mod spi_slave;
 mod validator;
 mod wire_handshake;
 
-use rust_hdl::prelude::*;
+use crate::prelude::*;
 
 use super::{Config, Ready, SensorConfig};
 use crate::common::{Optional, with_defaults};

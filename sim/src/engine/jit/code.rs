@@ -5,7 +5,7 @@ use cranelift_codegen::settings::{self, Configurable};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{Module, default_libcall_names};
-use luxgate_netlist::internal::{Flat, Word, word_count};
+use luxgate_netlist::internal::{Flat, Word};
 
 use super::emit::Emitter;
 use super::plan::Step;
@@ -31,13 +31,16 @@ impl Layout {
             log += memory.depth;
         }
         let probes = log + 2 * (flat.registers.len() + flat.memories.len());
-        Self { memories, log, probes, pins: word_count(&flat.ports) }
+        Self { memories, log, probes, pins: flat.verdict_pin() + 1 }
     }
 
     pub fn start_state(&self, flat: &Flat) -> Vec<u64> {
         let mut state = vec![0; self.probes];
         state.iter_mut().zip(&flat.registers).for_each(|(word, register)| *word = register.start);
         for (memory, base) in flat.memories.iter().zip(&self.memories) {
+            if memory.fill != 0 {
+                state[*base..][..memory.depth].fill(memory.fill);
+            }
             memory.contents.iter().for_each(|&(address, word)| state[base + address] = word);
         }
         state
@@ -97,7 +100,8 @@ impl Compiler {
         values: Vec<(usize, Word)>,
         to_state: bool,
     ) -> Result<Function, String> {
-        let state_words = layout.probes + if to_state { values.len() } else { 0 };
+        let stored = values.iter().filter(|_| to_state).map(|&(index, _)| index + 1);
+        let state_words = stored.fold(layout.probes, usize::max);
         let function = self.compile(flat, layout, |emitter| emitter.copy(&values, to_state))?;
         Ok(Function { state_words, ..function })
     }

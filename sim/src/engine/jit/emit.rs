@@ -178,6 +178,13 @@ impl<'a, 'f> Emitter<'a, 'f> {
             Binary::Add => return ins.iadd(a, b),
             Binary::Sub => return ins.isub(a, b),
             Binary::Mul => return ins.imul(a, b),
+            Binary::Div | Binary::Rem => {
+                // A zero divisor would trap. It occurs only where the result is not used.
+                let one = ins.iconst(I64, 1);
+                let b = self.builder.ins().umax(b, one);
+                let ins = self.builder.ins();
+                return if binary == Binary::Div { ins.udiv(a, b) } else { ins.urem(a, b) };
+            }
             Binary::Shl => return ins.ishl(a, b),
             Binary::Shr => return ins.ushr(a, b),
             Binary::Eq => ins.icmp(IntCC::Equal, a, b),

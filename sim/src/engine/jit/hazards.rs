@@ -20,7 +20,7 @@ impl Alarm {
     }
 }
 
-fn add_register(
+pub(super) fn add_register(
     flat: &mut Flat,
     clock: Option<Edge>,
     (start, mask): (u64, u64),

@@ -5,6 +5,7 @@
 
 mod code;
 mod defer;
+mod derived;
 mod emit;
 mod hazards;
 mod plan;
@@ -15,11 +16,14 @@ use luxgate_netlist::internal::{Edge, Flat, Word};
 use super::{Backend, Fault, World};
 use crate::{Error, Setup};
 use code::{Compiler, Function, Layout};
+use derived::DerivedClocks;
 use hazards::Alarm;
 use schedule::{Burst, MOST_EDGES, Schedule};
 
 /// Keeps every offset into the state within the 31 bits of an instruction.
 const MOST_WORDS: usize = 1 << 27;
+/// Far more than the stages of any ripple counter.
+const MOST_ROUNDS: usize = 10_000;
 
 pub(crate) struct Jit {
     flat: Flat,
@@ -29,6 +33,7 @@ pub(crate) struct Jit {
     alarms: Vec<Alarm>,
     edges: Vec<Edge>,
     schedule: Schedule,
+    derived: Option<DerivedClocks>,
     outputs: Function,
     probes: Option<Function>,
     /// The step functions for each set of watched words. The first is in use.
@@ -55,6 +60,7 @@ impl Jit {
             hazards::delay_synchronizers(&mut flat, setup.seed);
         }
         let alarms = if setup.refuse_collisions { hazards::watch_collisions(&mut flat) } else { Vec::new() };
+        let levels = DerivedClocks::reserve(&mut flat);
         let layout = Layout::new(&flat);
         if layout.probes > MOST_WORDS {
             let reason = format!("has more than {MOST_WORDS} words of memory");
@@ -62,8 +68,10 @@ impl Jit {
         }
         let mut compiler = Compiler::new().map_err(Error::Engine)?;
         let outputs =
-            compiler.copy(&flat, &layout, flat.outputs().collect(), false).map_err(Error::Engine)?;
+            compiler.copy(&flat, &layout, flat.observed().collect(), false).map_err(Error::Engine)?;
         let mut jit = Self {
+            derived: DerivedClocks::new(&flat, &edges, levels, (&mut compiler, &layout))
+                .map_err(Error::Engine)?,
             state: layout.start_state(&flat),
             schedule: Schedule::new(&flat, &edges, layout.pins),
             variants: vec![Variant::default()],
@@ -82,10 +90,45 @@ impl Jit {
     /// A clock starts low, so its inverse rises at once, in rust-hdl and in Verilog alike.
     fn power_up(&mut self) -> Result<(), Fault> {
         let falling = self.edges.iter().rev().fold(0, |bits, edge| bits << 1 | u64::from(!edge.rising));
-        if falling != 0 {
-            self.compile_step(falling)?.call(&mut self.state, &mut vec![0; self.layout.pins], 0, 1, 0);
+        self.run_instant(falling, &mut vec![0; self.layout.pins])
+    }
+
+    /// Runs the edges in `due`, and then those of the clocks that they make.
+    fn run_instant(&mut self, mut due: u64, pins: &mut [u64]) -> Result<(), Fault> {
+        for _ in 0..MOST_ROUNDS {
+            due |= self.derived.as_ref().map_or(0, |derived| derived.risen(&mut self.state, pins));
+            if due == 0 {
+                return Ok(());
+            }
+            self.step(std::mem::take(&mut due))?.call(&mut self.state, pins, 0, 1, 0);
         }
-        Ok(())
+        Err("the circuit never settles: its registers clock each other in a ring".into())
+    }
+
+    /// As [`run_edges`](Self::run_edges), one instant at a time.
+    fn run_instants(&mut self, world: &mut World, until: u64) -> Result<bool, Fault> {
+        let before = world.pins.clone();
+        self.schedule.load(&world.clocks);
+        let mut changed = false;
+        world.now = until;
+        while !changed && let Some(Burst { time, due, .. }) = self.schedule.next(until, &mut world.pins) {
+            self.run_instant(due, &mut world.pins)?;
+            self.schedule.pass(time, time);
+            self.outputs.call(&mut self.state, &mut world.pins, 0, 0, 0);
+            changed = self.variants[0].watched.iter().any(|&word| world.pins[word] != before[word])
+                || self.alarms.iter().any(|alarm| self.state[alarm.register] != 0);
+            world.now = if changed { time } else { until };
+        }
+        self.schedule.store(world);
+        Ok(changed)
+    }
+
+    #[inline]
+    fn step(&mut self, due: u64) -> Result<Function, Fault> {
+        match self.variants[0].steps.iter().find(|(edges, _)| *edges == due) {
+            Some(&(_, function)) => Ok(function),
+            None => self.compile_step(due),
+        }
     }
 
     /// Chooses the values that [`probe`](Self::probe) gives.
@@ -114,7 +157,7 @@ impl Jit {
         let edges = self.edges.iter().enumerate().filter(|(bit, _)| due >> bit & 1 == 1);
         let edges: Vec<_> = edges.map(|(_, edge)| *edge).collect();
         let variant = &mut self.variants[0];
-        let watched: Vec<_> = self.flat.outputs().filter(|(pin, _)| variant.watched.contains(pin)).collect();
+        let watched: Vec<_> = self.flat.observed().filter(|(pin, _)| variant.watched.contains(pin)).collect();
         let alarms: Vec<_> = self.alarms.iter().map(|alarm| alarm.register).collect();
         let program = plan::cycle(&mut self.flat, &edges);
         let function = self.compiler.step(&self.flat, &self.layout, &program, &watched, &alarms)?;
@@ -131,11 +174,7 @@ impl Jit {
         while !changed
             && let Some(Burst { time, period, last, due }) = self.schedule.next(until, &mut world.pins)
         {
-            let function = match self.variants[0].steps.iter().find(|(edges, _)| *edges == due) {
-                Some(&(_, function)) => function,
-                None => self.compile_step(due)?,
-            };
-            let result = function.call(&mut self.state, &mut world.pins, time, period, last);
+            let result = self.step(due)?.call(&mut self.state, &mut world.pins, time, period, last);
             let reached = result & !code::CHANGED;
             self.schedule.pass(time, reached);
             changed = result != reached;
@@ -148,6 +187,9 @@ impl Jit {
 
 impl<C> Backend<C> for Jit {
     fn settle(&mut self, _: &mut C, world: &mut World) -> Result<(), Fault> {
+        if self.derived.is_some() {
+            self.run_instant(0, &mut world.pins)?;
+        }
         self.outputs.call(&mut self.state, &mut world.pins, 0, 0, 0);
         Ok(())
     }
@@ -162,7 +204,11 @@ impl<C> Backend<C> for Jit {
     }
 
     fn run(&mut self, _: &mut C, world: &mut World, until: u64) -> Result<bool, Fault> {
-        let changed = self.run_edges(world, until)?;
+        let changed = if self.derived.is_some() {
+            self.run_instants(world, until)
+        } else {
+            self.run_edges(world, until)
+        }?;
         self.outputs.call(&mut self.state, &mut world.pins, 0, 0, 0);
         match self.alarms.iter().find(|alarm| self.state[alarm.register] != 0) {
             Some(alarm) => Err(alarm.describe(self.state[alarm.register])),

@@ -40,11 +40,12 @@ impl Schedule {
     pub fn new(flat: &Flat, edges: &[Edge], pins: usize) -> Self {
         let mut bits = vec![[0, IDLE]; pins];
         let writes = flat.memories.iter().filter_map(|memory| memory.write);
-        let roots = (flat.outputs().map(|(_, word)| word))
+        let roots = (flat.observed().map(|(_, word)| word))
+            .chain(flat.derived_clocks.iter().copied())
             .chain(flat.registers.iter().map(|register| register.next))
             .chain(writes.flat_map(|write| [write.enable, write.address, write.data]));
         flat.inputs_of(roots).into_iter().for_each(|pin| bits[pin][0] = IDLE);
-        for (bit, edge) in edges.iter().enumerate() {
+        for (bit, edge) in edges.iter().enumerate().filter(|(_, edge)| edge.derived().is_none()) {
             bits[edge.pin][usize::from(edge.rising)] = 1 << bit;
         }
         Self { bits, lanes: Vec::new(), keeps_levels: false }

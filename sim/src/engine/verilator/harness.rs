@@ -12,10 +12,15 @@ fn inputs(ports: &[Port]) -> impl Iterator<Item = (usize, usize)> {
 }
 
 fn outputs(ports: &[Port]) -> impl Iterator<Item = (usize, usize)> {
-    ports.iter().filter(|port| port.direction != Direction::In).flat_map(|port| words(port, port.word))
+    let verdict = (word_count(ports), 32);
+    ports
+        .iter()
+        .filter(|port| port.direction != Direction::In)
+        .flat_map(|port| words(port, port.word))
+        .chain([verdict])
 }
 
-pub(super) fn verilog(source: &Source, ports: &[Port]) -> String {
+pub(super) fn verilog(source: &Source, ports: &[Port], assertions: &[String]) -> String {
     let declare = |kind| move |(word, width): (usize, usize)| format!("{kind} [{}:0] p{word}", width - 1);
     let declarations: Vec<_> =
         inputs(ports).map(declare("input")).chain(outputs(ports).map(declare("output"))).collect();
@@ -38,6 +43,9 @@ pub(super) fn verilog(source: &Source, ports: &[Port]) -> String {
             connections.push(format!(".{name}({{{value}}})"));
         }
     }
+    let failures: String =
+        (1..).zip(assertions).map(|(number, holds)| format!("!circuit.{holds} ? {number} : ")).collect();
+    text += &format!("  assign p{} = {failures}0;\n", word_count(ports));
     text + &format!("  {} circuit({});\nendmodule\n", source.top, connections.join(", "))
 }
 
@@ -48,7 +56,7 @@ pub(super) fn cpp(ports: &[Port]) -> String {
     let clocks = ports.iter().filter(|port| port.direction == Direction::In && port.ty.kind == Kind::Clock);
     format!(
         "#define WORDS {}\n#define INPUTS{}\n#define OUTPUTS{}\n#define CLOCKS{}\n{}",
-        word_count(ports),
+        word_count(ports) + 1,
         list(inputs(ports)),
         list(outputs(ports)),
         list(clocks.map(|port| (port.word, 1))),

@@ -63,13 +63,21 @@ unsafe impl Send for Verilated {}
 impl Verilated {
     pub fn new(netlist: &Netlist, setup: &Setup) -> Result<Self, Error> {
         let (source, ports) = (netlist.verilog("circuit")?, &netlist.flat.ports);
+        if let Some(module) = source.empty_modules.first().filter(|_| setup.verilog.is_none()) {
+            return Err(Error::Engine(format!(
+                "the Verilog module `{module}` has no body, so its outputs would read as zero: put a model of it in the block's Verilog, or use the `rust-hdl` engine"
+            )));
+        }
         let circuit = setup.verilog.as_ref().unwrap_or(&source.text);
-        let path = build::library(circuit, &harness::verilog(&source, ports), &harness::cpp(ports))?;
+        // Verilog from elsewhere, such as synthesis, has lost the assertions' wires.
+        let assertions = if setup.verilog.is_none() { &source.assertions[..] } else { &[] };
+        let path =
+            build::library(circuit, &harness::verilog(&source, ports, assertions), &harness::cpp(ports))?;
         let interface =
             load(path).map_err(|error| Error::Engine(format!("cannot load Verilator's model: {error}")))?;
         // SAFETY: it takes nothing and returns a model that is ours until `drop`.
         let model = unsafe { (interface.create)() };
-        Ok(Self { interface, model, watch: vec![0; word_count(ports)] })
+        Ok(Self { interface, model, watch: vec![0; word_count(ports) + 1] })
     }
 }
 

@@ -1,0 +1,6 @@
+//! The promise for anybody's circuit: it exports exactly, or it is refused.
+
+mod assertions;
+mod engines;
+mod exactness;
+mod findings;
