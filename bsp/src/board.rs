@@ -5,16 +5,20 @@ use std::collections::BTreeMap;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 
-use crate::family::Family;
 use crate::{Result, refuse};
 
 /// The version of the format. A file that names none has this one.
 const FORMAT: f64 = 1.0;
 
-const BUILT_IN: [&str; 3] = [
+const BUILT_IN: [&str; 8] = [
     include_str!("../boards/tang-primer-25k.toml"),
-    include_str!("../boards/evr.toml"),
     include_str!("../boards/xem7010.toml"),
+    include_str!("../boards/icebreaker.toml"),
+    include_str!("../boards/alchitry-cu.toml"),
+    include_str!("../boards/colorlight-5a-75b.toml"),
+    include_str!("../boards/ulx3s.toml"),
+    include_str!("../boards/tang-nano-9k.toml"),
+    include_str!("../boards/tang-nano-20k.toml"),
 ];
 
 #[derive(Clone, Debug, Deserialize)]
@@ -26,7 +30,7 @@ pub struct Board {
     pub name: String,
     #[serde(default)]
     pub summary: String,
-    pub(crate) family: Family,
+    pub(crate) family: String,
     #[serde(default)]
     pub(crate) part: String,
     /// openFPGALoader's name for the board.
@@ -41,6 +45,9 @@ pub struct Board {
     /// For each configuration function, the balls that must be freed from it to be used.
     #[serde(default)]
     pub(crate) dual_purpose: BTreeMap<String, Vec<String>>,
+    /// What can be plugged in.
+    #[serde(default)]
+    pub(crate) modules: BTreeMap<String, Module>,
     /// For each design, the options that the board sets before the user's.
     #[serde(default)]
     options: BTreeMap<String, toml::Table>,
@@ -73,6 +80,9 @@ pub(crate) struct Oscillator {
     pub ball: String,
     /// The other ball of a differential pair.
     pub negative_ball: Option<String>,
+    /// On the iCE40: the ball is the PLL's own, so the PLL must take the clock from there.
+    #[serde(default)]
+    pub on_pll_pad: bool,
     pub io_standard: Option<String>,
 }
 
@@ -83,6 +93,14 @@ pub(crate) struct Connector {
     pub balls: Vec<String>,
     /// The number of the first, where the pins' numbers are known.
     pub first_pin: Option<u16>,
+    /// Or the number of each.
+    #[serde(default)]
+    pub numbers: Vec<u16>,
+    /// A buffer stands between the FPGA and the connector.
+    #[serde(default)]
+    pub output_only: bool,
+    /// In milliamperes.
+    pub drive: Option<u8>,
     /// What is fitted to its pins is on, or pressed, when they are low.
     #[serde(default)]
     pub active_low: bool,
@@ -92,6 +110,36 @@ pub(crate) struct Connector {
     pub io_standard: Option<String>,
 }
 
+impl Connector {
+    /// Each ball with its pin's number. Where the file gives none, they count from 1.
+    fn pins(&self) -> impl Iterator<Item = (usize, &String)> {
+        let number = |index: usize| {
+            self.numbers
+                .get(index)
+                .map_or(usize::from(self.first_pin.unwrap_or(1)) + index, |&number| number.into())
+        };
+        self.balls
+            .iter()
+            .enumerate()
+            .map(move |(index, ball)| (number(index), ball))
+            .filter(|(_, ball)| ball.trim() != "-")
+    }
+}
+
+/// A board that plugs into connectors, and gives its pins to the ports that have their names.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Module {
+    #[serde(default)]
+    pub summary: String,
+    /// The connectors that nothing else can then use.
+    #[serde(default)]
+    pub covers: Vec<String>,
+    pub drive: Option<u8>,
+    pub pins: BTreeMap<String, Balls>,
+}
+
+/// One design on one board.
 #[derive(Clone, Debug, Default, Deserialize)]
 pub(crate) struct PinMap {
     #[serde(default)]
@@ -100,6 +148,17 @@ pub(crate) struct PinMap {
     pub pull_down: Vec<String>,
     #[serde(default)]
     pub active_low: Vec<String>,
+    /// Ports that are not inverted although their connector is active low.
+    #[serde(default)]
+    pub active_high: Vec<String>,
+    /// In milliamperes, by port.
+    #[serde(default)]
+    pub drive: BTreeMap<String, u8>,
+    #[serde(default)]
+    options: toml::Table,
+    /// For each module, the ports that move when it is plugged in.
+    #[serde(default)]
+    pub with: BTreeMap<String, BTreeMap<String, Balls>>,
     #[serde(flatten)]
     pub ports: BTreeMap<String, Balls>,
 }
@@ -132,8 +191,29 @@ pub(crate) fn checked_name(what: &str, name: &str, also: &str) -> Result<String>
 
 impl Board {
     pub fn built_in() -> Vec<Self> {
-        let parse = |text| toml::from_str::<Self>(text).ok().and_then(|board| board.checked().ok());
-        BUILT_IN.into_iter().map(|text| parse(text).expect("the built-in boards are tested")).collect()
+        BUILT_IN.into_iter().map(|text| Self::parse(text).expect("the built-in boards are tested")).collect()
+    }
+
+    pub fn parse(text: &str) -> Result<Self> {
+        toml::from_str::<Self>(text).map_err(|error| crate::Error::Refused(error.to_string()))?.checked()
+    }
+
+    /// Adds a design's own pins for this board, unless the board's file has some for it. `placements`
+    /// has a table for each board.
+    pub fn place(&mut self, design: &str, placements: &str) -> Result<()> {
+        let mut boards: BTreeMap<String, PinMap> = match toml::from_str(placements) {
+            Ok(boards) => boards,
+            Err(error) => refuse!("in the placements of {design}: {}", error.message()),
+        };
+        if let Some(map) = boards.remove(&self.name) {
+            self.pins.entry(design.into()).or_insert(map);
+        }
+        Ok(())
+    }
+
+    /// Each module's name and summary.
+    pub fn modules(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.modules.iter().map(|(name, module)| (name.as_str(), module.summary.as_str()))
     }
 
     /// Refuses what no design could use, and writes each name in its usual case.
@@ -169,7 +249,6 @@ impl Board {
         for ball in balls {
             *ball = checked_name("a ball", ball, "")?;
         }
-        self.family.check(&self)?;
         Ok(self)
     }
 
@@ -189,17 +268,46 @@ impl Board {
 
     /// The options that it sets for `design`.
     pub fn options(&self, design: &str) -> impl Iterator<Item = (&String, &toml::Value)> {
-        self.options.get(design).into_iter().flatten()
+        let own = self.pins.get(design).map(|map| &map.options);
+        own.into_iter().chain(self.options.get(design)).flatten()
     }
 
-    /// The connector that `ball` is on, and the way to say where.
-    pub(crate) fn locate(&self, ball: &str) -> Option<(&Connector, String)> {
-        self.connectors.iter().find_map(|(name, connector)| {
-            let index = connector.balls.iter().position(|other| other == ball)?;
-            let place = connector
-                .first_pin
-                .map_or(name.clone(), |first| format!("{name} pin {}", usize::from(first) + index));
-            Some((connector, place))
-        })
+    /// The ball that `name` means: itself, or a connector's pin such as `J4.1`, and that connector.
+    pub(crate) fn resolve(&self, what: &str, name: &str) -> Result<(String, Option<Socket<'_>>)> {
+        let Some((wanted, number)) = name.trim().split_once('.') else {
+            let ball = checked_name(what, name, "")?;
+            let pin = |(name, connector): (&String, &Connector)| {
+                Some((name.clone(), connector.pins().find(|(_, other)| **other == ball)?.0))
+            };
+            let socket =
+                self.connectors.iter().find_map(pin).map(|(name, number)| self.socket(&name, number));
+            return Ok((ball, socket));
+        };
+        let Some((known, connector)) =
+            self.connectors.iter().find(|(name, _)| name.eq_ignore_ascii_case(wanted))
+        else {
+            refuse!(
+                "{name:?} cannot be {what}: {}",
+                crate::suggestion(wanted, self.connectors.keys().map(String::as_str))
+            )
+        };
+        match connector.pins().find(|(other, _)| Ok(*other) == number.parse()) {
+            Some((number, ball)) => Ok((ball.clone(), Some(self.socket(known, number)))),
+            None => {
+                let numbers: Vec<_> = connector.pins().map(|(number, _)| number.to_string()).collect();
+                refuse!("{name:?} cannot be {what}: {known} has signals on its pins {}", numbers.join(", "))
+            }
+        }
     }
+
+    fn socket(&self, name: &str, number: usize) -> Socket<'_> {
+        Socket { connector: &self.connectors[name], name: name.into(), number }
+    }
+}
+
+/// One pin of a connector.
+pub(crate) struct Socket<'a> {
+    pub connector: &'a Connector,
+    pub name: String,
+    pub number: usize,
 }

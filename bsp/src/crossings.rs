@@ -9,9 +9,9 @@ use luxgate_netlist::internal::{Direction, Kind, Netlist, Passage, Port, Source}
 use crate::Result;
 
 /// A check in which every input that belongs to none of `clocks` is asynchronous.
-pub fn check_for(ports: &[Port], clocks: &[DesignClock]) -> Check {
+pub fn check_for(start: Check, ports: &[Port], clocks: &[DesignClock]) -> Check {
     let inputs = ports.iter().filter(|port| port.direction != Direction::Out && port.ty.kind != Kind::Clock);
-    inputs.fold(Check::default(), |check, port| {
+    inputs.fold(start, |check, port| {
         match clocks.iter().find(|clock| clock.inputs.contains(&port.path.as_str())) {
             Some(clock) => check.synchronous(&port.path, clock.port),
             None => check.asynchronous(&port.path),
@@ -40,7 +40,7 @@ impl Crossings {
             stages: stages.map(|stage| cells(flat.registers[stage].scope)).collect(),
             ..Self::default()
         };
-        for crossing in check_for(&flat.ports, clocks).crossings(netlist)? {
+        for crossing in check_for(Check::default(), &flat.ports, clocks).crossings(netlist)? {
             let to = cells(crossing.to_scope);
             match crossing.from_scope {
                 Some(from) => found.between_clocks.insert((cells(from), to, crossing.to_clock)),

@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::path::Path;
 
-use crate::board::Board;
+use crate::board::{Board, checked_name};
 use crate::family::refuse_known_damage;
 use crate::tools::{Tool, Toolbox, cause};
 use crate::{Error, Result, refuse};
@@ -15,6 +15,13 @@ pub enum Target {
     Flash,
 }
 
+impl Board {
+    /// Whether its programmer reaches only the flash, from which the FPGA then starts.
+    pub fn loads_only_flash(&self) -> bool {
+        self.loader.as_deref() == Some("ice40_generic")
+    }
+}
+
 /// Puts `bitstream` into `target`, or erases that if there is none. `echo` gets the loader's output
 /// as it comes.
 pub fn flash(
@@ -22,13 +29,19 @@ pub fn flash(
     board: &Board,
     bitstream: Option<&Path>,
     target: Target,
+    cable: Option<&str>,
     echo: &dyn Fn(&[u8]),
 ) -> Result<()> {
     let Some(name) = &board.loader else {
         refuse!("openFPGALoader does not know this board: use the vendor's tool")
     };
-    bitstream.into_iter().try_for_each(refuse_known_damage)?;
+    if board.family.trim() == "gw5a" {
+        bitstream.into_iter().try_for_each(refuse_known_damage)?;
+    }
     let mut command = tools.start(Tool::Loader)?;
+    if let Some(cable) = cable {
+        command.args(["--cable", &checked_name("a cable", cable, "_-")?.to_lowercase()]);
+    }
     // Its `--reset` reloads the FPGA from the flash, so it must never follow a load into SRAM.
     command.args(["--board", name]).args(match (bitstream, target) {
         (Some(_), Target::Sram) => &["--write-sram"][..],

@@ -1,7 +1,8 @@
 //! Proves that a harness's outputs stay as they should, on its exported Verilog.
 //!
-//! SymbiYosys tries induction first. Where that is not enough, ABC's property-directed
-//! reachability searches SymbiYosys's model for the missing invariant, or for a counterexample.
+//! SymbiYosys tries induction first. Where that is not enough, ABC's
+//! engines take over on its model: first a short walk through the reachable states, which suits
+//! counters, and then property-directed reachability, which looks for the missing invariant.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -12,10 +13,12 @@ use crate::tools::{Tool, Toolbox, failure};
 use crate::{Error, Result, read, write};
 
 const INDUCTION_DEPTH: u32 = 4;
+/// The walk ends within a second where it ends at all.
+const WALK_SECONDS: u32 = 4;
 
 #[derive(Clone, Copy)]
 pub enum Goal<'a> {
-    /// Every `assert_*` output is always high.
+    /// Every `assert_*` output is always high, and every `assert!` in a body holds.
     Assertions,
     /// This output is never high, so that a counterexample shows it high.
     Never(&'a str),
@@ -63,9 +66,10 @@ fn wrapper(netlist: &Netlist, names: &[String], goal: Goal) -> String {
 pub fn solve(tools: &Toolbox, folder: &Path, netlist: &Netlist, goal: Goal, seconds: u32) -> Result<Verdict> {
     let source = netlist.verilog("harness")?;
     let clocks = netlist.flat.ports.iter().filter(|port| port.ty.kind == Kind::Clock).count();
+    let read_harness = if matches!(goal, Goal::Assertions) { "read -formal" } else { "read_verilog" };
     let job = format!(
         "[options]\nmode prove\ndepth {INDUCTION_DEPTH}\nmulticlock {}\nmake_model aig\nvcd off\ntimeout {seconds}\n\n[engines]\nsmtbmc z3\n\n\
-         [script]\nread -formal harness.v formal.v\nprep -top formal\n\n[files]\nharness.v\nformal.v\n",
+         [script]\n{read_harness} harness.v\nread -formal formal.v\nprep -top formal\n\n[files]\nharness.v\nformal.v\n",
         if clocks > 1 { "on" } else { "off" },
     );
     write(&folder.join("harness.v"), &source.text)?;
@@ -89,18 +93,27 @@ pub fn solve(tools: &Toolbox, folder: &Path, netlist: &Netlist, goal: Goal, seco
             refuted @ Verdict::Refuted(_) => Ok(refuted),
             _ => Err(Error::Failed("SymbiYosys found a counterexample that ABC does not repeat".into())),
         },
-        Some("UNKNOWN") => search(tools, folder, &format!("pdr -T {seconds}")),
+        Some("UNKNOWN") => prove_by_reachability(tools, folder, seconds),
         Some("TIMEOUT") => Ok(Verdict::Bounded(0)),
         _ => Err(failure("SymbiYosys", &log, "sby.log")),
     }
 }
 
-/// YoWASP has no ABC of its own for SymbiYosys to call, so this runs the one inside Yosys, by
-/// giving its `abc` command one gate and a script that ignores it. Yosys then complains.
-fn search(tools: &Toolbox, folder: &Path, engine: &str) -> Result<Verdict> {
-    let script =
-        format!("read_aiger job/model/design_aiger.aig; fold; strash; {engine}; write_status verdict\n");
-    write(&folder.join("pdr.abc"), &script)?;
+fn prove_by_reachability(tools: &Toolbox, folder: &Path, seconds: u32) -> Result<Verdict> {
+    // Only a proof is taken from the walk, since it gives no inputs with a counterexample.
+    let walk = format!("scleanup; dc2; reach -F 100000 -B 500000 -T {}", seconds.min(WALK_SECONDS));
+    if let Ok(proved @ Verdict::Proved(_)) = search(tools, folder, &walk) {
+        return Ok(proved);
+    }
+    search(tools, folder, &format!("scleanup; dc2; scorr; dc2; pdr -T {seconds}"))
+}
+
+/// Runs ABC's `commands`, and gives what `write_status` then writes, and the log.
+///
+/// YoWASP has no ABC of its own, so this runs the one inside Yosys, by giving its `abc` command one
+/// gate and a script that ignores it. Yosys then complains.
+pub(crate) fn run_abc(tools: &Toolbox, folder: &Path, commands: &str) -> Result<(String, String)> {
+    write(&folder.join("pdr.abc"), &format!("{commands}; write_status verdict\n"))?;
     write(&folder.join("gate.v"), "module gate (input a, b, output y); assign y = a & b; endmodule\n")?;
     write(&folder.join("verdict"), "")?;
     let (_, log) = tools.attempt(
@@ -109,7 +122,12 @@ fn search(tools: &Toolbox, folder: &Path, engine: &str) -> Result<Verdict> {
         &["-q", "-p", "read_verilog gate.v; techmap; abc -script pdr.abc"],
         "pdr.log",
     )?;
-    let verdict = read(&folder.join("verdict"))?;
+    Ok((read(&folder.join("verdict"))?, log))
+}
+
+fn search(tools: &Toolbox, folder: &Path, engine: &str) -> Result<Verdict> {
+    let (verdict, log) =
+        run_abc(tools, folder, &format!("read_aiger job/model/design_aiger.aig; fold; strash; {engine}"))?;
     let mut lines = verdict.lines();
     match Vec::from_iter(lines.next().unwrap_or_default().split(' '))[..] {
         ["snl_UNSAT", ..] => Ok(Verdict::Proved("reachability")),

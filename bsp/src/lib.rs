@@ -7,24 +7,31 @@
 
 mod board;
 mod crossings;
-mod evr;
+mod drop_in;
+mod equivalence;
+mod evidence;
 mod family;
 mod flash;
 mod formal;
 mod pads;
+mod placed;
+mod ports;
 mod project;
 mod tools;
 mod top;
 
+pub use evidence::{Link, Outcome};
+pub use family::{Clock, Summary};
 #[doc(hidden)]
 pub use {
     board::Board,
     crossings::check_for,
-    family::{Clock, Summary, gate_level},
+    equivalence::are_equivalent,
+    family::gate_level,
     flash::{Target, flash},
     formal::{Goal, Trace, Verdict, solve},
     pads::Pad,
-    project::{Project, Subject, top_name},
+    project::{Project, Subject, check_board, clock_rates, top_name},
     tools::{Tool, Toolbox},
 };
 
@@ -54,6 +61,11 @@ fn read(path: &std::path::Path) -> Result<String> {
     let bytes = std::fs::read(path)
         .map_err(|error| Error::Failed(format!("cannot read {}: {error}", path.display())))?;
     Ok(String::from_utf8_lossy(&bytes).into_owned())
+}
+
+fn read_json(path: &std::path::Path) -> Result<serde_json::Value> {
+    serde_json::from_str(&read(path)?)
+        .map_err(|error| Error::Failed(format!("{} is not JSON: {error}", path.display())))
 }
 
 fn write(path: &std::path::Path, text: &str) -> Result<()> {

@@ -1,6 +1,7 @@
 //! The top level: the clock, the pins' buffers, and the design between them.
 
-use crate::pads::{Buffer, Pad, Signal};
+use crate::pads::Pad;
+use crate::ports::{Buffer, Signal};
 
 /// The net of the top level that clocks the design.
 pub(crate) const CORE_CLOCK: &str = "core_clock";
@@ -14,7 +15,8 @@ pub(crate) struct Top<'a> {
     pub has_clock_pair: bool,
     /// The Verilog that makes [`CORE_CLOCK`] from the board's clock.
     pub clocking: &'a str,
-    pub clocks: Vec<&'a str>,
+    /// The design's port for that clock.
+    pub clock: Option<&'a str>,
     pub signals: &'a [Signal],
     /// One for each bit of the signals, in their order.
     pub pads: &'a [Pad],
@@ -29,10 +31,10 @@ impl Top<'_> {
         let mut ports = vec!["input  wire board_clock".to_owned()];
         ports.extend(self.has_clock_pair.then(|| "input  wire board_clock_n".to_owned()));
         let mut connections: Vec<_> =
-            self.clocks.iter().map(|clock| format!(".{clock}({CORE_CLOCK})")).collect();
+            self.clock.iter().map(|clock| format!(".{clock}({CORE_CLOCK})")).collect();
         let mut buffers = String::new();
         let mut pads = self.pads;
-        for signal @ Signal { name, width, buffer } in self.signals {
+        for signal @ Signal { name, width, buffer, .. } in self.signals {
             let own;
             (own, pads) = pads.split_at(*width);
             let direction = match buffer {
@@ -42,7 +44,7 @@ impl Top<'_> {
             };
             ports.push(format!("{direction} wire {}{name}", range(*width)));
             let is_plain = own.iter().all(|pad| !pad.is_inverted && !pad.only_sinks);
-            if is_plain && matches!(buffer, Buffer::Input | Buffer::Output) {
+            if is_plain && matches!(buffer, Buffer::Input | Buffer::Output | Buffer::Bus) {
                 connections.push(format!(".{name}({name})"));
                 continue;
             }
@@ -69,9 +71,10 @@ impl Top<'_> {
 }
 
 /// The design's ports behind a signal's buffers: each with its wire's suffix, and its width.
-fn inner_wires(Signal { name, width, buffer }: &Signal) -> Vec<(String, &'static str, usize)> {
+fn inner_wires(Signal { name, width, buffer, .. }: &Signal) -> Vec<(String, &'static str, usize)> {
     let part = |suffix, width| (format!("{name}_{suffix}"), suffix, width);
     match *buffer {
+        Buffer::Bus => Vec::new(),
         Buffer::Input => vec![(name.clone(), "in", *width)],
         Buffer::Output => vec![(name.clone(), "out", *width)],
         Buffer::OpenDrain => vec![part("in", *width), part("out", *width)],
@@ -92,6 +95,7 @@ fn assignments(Signal { name, buffer, .. }: &Signal, pad: &Pad) -> Vec<String> {
     let level = format!("{not}{}", wire("out"));
     let sink = format!("{ball} = {level} ? 1'bz : 1'b0");
     match *buffer {
+        Buffer::Bus => Vec::new(),
         Buffer::Input => vec![read],
         Buffer::Output if pad.only_sinks => vec![sink],
         Buffer::Output => vec![format!("{ball} = {level}")],

@@ -13,17 +13,20 @@
 //! # Ok::<(), luxgate_hdl::ConfigError>(())
 //! ```
 
+mod config;
 mod design;
-mod options;
 
 pub mod common;
 pub mod display;
 pub mod ledstrip;
+pub mod matrix;
 pub mod ring;
 pub mod spectrometer;
 
+#[doc(hidden)]
+pub use config::OptionValue;
+pub use config::{ConfigError, OptionInfo, Options};
 pub use design::{Design, DesignClock};
-pub use options::{ConfigError, OptionInfo, Options};
 
 /// rust-hdl's prelude, with our `hdl_gen` unless the feature `rust-hdl-macro` asks for its own.
 mod prelude {

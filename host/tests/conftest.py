@@ -1,5 +1,6 @@
 """Stand-ins for the Pi's two libraries, with their signatures and their rules, and a real server."""
 
+import gc
 import json
 import os
 import signal
@@ -102,6 +103,26 @@ def pi(monkeypatch):
 @pytest.fixture
 def luxgate():
     return os.environ.get("LUXGATE", str(ROOT / "target/debug/luxgate"))
+
+
+@pytest.fixture
+def serve(luxgate, tmp_path):
+    """Starts any virtual device, and gives its port and its process."""
+    processes = []
+
+    def start(design, options="", *flags):
+        port = tmp_path / f"port{len(processes)}"
+        settings = [word for option in options.split() for word in ("--set", option)]
+        command = [luxgate, "serve", design, "--port", port, *settings, *flags]
+        processes.append(subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE))
+        assert processes[-1].stdout.readline().startswith(b"serving")
+        return port, processes[-1]
+
+    yield start
+    gc.collect()
+    for process in processes:
+        process.send_signal(signal.SIGINT)
+        process.communicate()
 
 
 @pytest.fixture

@@ -54,7 +54,9 @@ def test_a_call_is_refused_just_where_spidev_refuses_it(method, arguments):
 @pytest.mark.parametrize("value", [0, 4, 8, 33, 1e6, True, "1"])
 def test_a_setting_is_refused_just_where_spidev_refuses_it(name, value):
     ours = VirtualSpi(lambda data: None, 500_000)
-    assert refusal(lambda: setattr(ours, name, value)) == refusal(lambda: setattr(spidev.SpiDev(), name, value))
+    assert refusal(lambda: setattr(ours, name, value)) == refusal(
+        lambda: setattr(spidev.SpiDev(), name, value)
+    )
 
 
 def test_bytes_go_out_as_spidev_sends_them():

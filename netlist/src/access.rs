@@ -322,7 +322,7 @@ mod tests {
 
     fn round_trip<T: Synth>() {
         let mut signal = Signal::<In, T>::default();
-        let handle = Handles::default().of(erase_atom(&signal)).expect(std::any::type_name::<T>());
+        let handle = Handles::default().of(erase_atom(&signal)).unwrap();
         for seed in [0x0123_4567_89AB_CDEF, u64::MAX, 2, 0] {
             let (mut words, mut back) = (vec![seed; T::BITS.div_ceil(64)], vec![0; T::BITS.div_ceil(64)]);
             handle.make_valid(&mut words);

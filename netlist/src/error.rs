@@ -118,6 +118,6 @@ pub(crate) fn join_path(parent: &str, name: &str) -> String {
 }
 
 /// An instance path as messages show it.
-pub fn shown_path(path: &str) -> String {
+pub fn display_path(path: &str) -> String {
     if path.is_empty() { "top" } else { path }.to_owned()
 }

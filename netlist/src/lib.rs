@@ -24,6 +24,8 @@
 
 mod access;
 #[allow(missing_docs)]
+mod atoms;
+#[allow(missing_docs)]
 mod check;
 mod error;
 #[allow(missing_docs)]
@@ -85,17 +87,18 @@ pub fn to_verilog(block: &dyn Block, top_name: &str) -> Result<String, Error> {
 /// What Luxgate's other crates need. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::atoms::{Located, read_signals, signals_of, value_from_words, write_signals};
     pub use crate::check::{Crossing, Passage};
-    pub use crate::error::shown_path;
+    pub use crate::error::display_path;
     pub use crate::flat::{
-        Assertion, Binary, Edge, Flat, Graph, Memory, Net, Op, Register, Scope, Synchronizer, Word, Write,
-        low_bits,
+        Assertion, Binary, Branch, Edge, Flat, Graph, Memory, Net, Op, Register, Scope, Synchronizer, Word,
+        Write, low_bits,
     };
     pub use crate::ir::Direction;
     pub use crate::mutate::{Mutant, Mutation};
     pub use crate::netlist::Netlist;
     pub use crate::ports::{Port, ports_of, word_count};
-    pub use crate::quiet::catch;
+    pub use crate::quiet::{catch, last_panic_file};
     pub use crate::scan::{direction_of, value_of};
     pub use crate::types::{Enum, Kind, Type};
     pub use crate::verilog::Source;

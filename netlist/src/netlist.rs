@@ -3,7 +3,7 @@
 use rust_hdl::prelude::{Block, Verilog};
 
 use crate::access::Handles;
-use crate::error::{Error, Origin, shown_path};
+use crate::error::{Error, Origin, display_path};
 use crate::flat::{Flat, flatten};
 use crate::ir::Module;
 use crate::lower::{IsLeftToTest, Lowered, lower};
@@ -60,6 +60,11 @@ impl Netlist {
         mutate::mutants(&self.modules)
     }
 
+    /// Every arm of every branch, with its condition added to `flat`, which is a copy of this netlist's.
+    pub fn branches(&self, flat: &mut Flat) -> Vec<crate::flat::Branch> {
+        crate::flat::branches(&self.modules, flat)
+    }
+
     pub fn verilog(&self, top_name: &str) -> Result<Source, Error> {
         self.verilog_with(top_name, PortNames::Plain)
     }
@@ -96,7 +101,7 @@ impl Netlist {
         self.flat
             .scopes
             .iter()
-            .filter_map(|scope| Some((shown_path(&scope.path), reason(&self.modules[scope.module])?)))
+            .filter_map(|scope| Some((display_path(&scope.path), reason(&self.modules[scope.module])?)))
             .collect()
     }
 }

@@ -6,6 +6,7 @@ use std::sync::Once;
 
 thread_local! {
     static IS_CATCHING: Cell<bool> = const { Cell::new(false) };
+    static PANIC_FILE: Cell<String> = const { Cell::new(String::new()) };
 }
 
 /// The result of `run`, or the message with which it panicked. Other threads' panics print as usual.
@@ -16,7 +17,9 @@ pub fn catch<T>(run: impl FnOnce() -> T) -> Result<T, String> {
         HOOK.call_once(|| {
             let usual = panic::take_hook();
             panic::set_hook(Box::new(move |details| {
-                if !IS_CATCHING.get() {
+                if IS_CATCHING.get() {
+                    PANIC_FILE.set(details.location().map_or("", |location| location.file()).into());
+                } else {
                     usual(details);
                 }
             }));
@@ -29,4 +32,9 @@ pub fn catch<T>(run: impl FnOnce() -> T) -> Result<T, String> {
         Ok(message) => *message,
         Err(payload) => payload.downcast_ref::<&str>().map_or("no message", |message| message).to_owned(),
     })
+}
+
+/// The source file of the last panic that this thread caught.
+pub fn last_panic_file() -> String {
+    PANIC_FILE.take()
 }

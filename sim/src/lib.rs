@@ -19,21 +19,28 @@
 
 mod bench;
 mod boxed;
+mod coverage;
 mod engine;
 mod error;
+mod hex_file;
 mod port;
 mod setup;
 
-pub use bench::Bench;
 #[doc(hidden)]
 pub use bench::Recording;
+pub use bench::{Attached, Bench, Memory, Part, Process, Replayed, Task, Wires};
 #[doc(hidden)]
 pub use boxed::Boxed;
+pub use coverage::{Coverage, Measure, Point};
+#[doc(hidden)]
+pub use engine::verilator::tuned::Tuned;
 #[doc(hidden)]
 pub use engine::verilator::version as verilator_version;
 pub use error::{Error, Failure};
 pub use luxgate_waves::Time;
 pub use port::{ClockPort, FromWords, Input, Output, Port, Scalar};
+#[doc(hidden)]
+pub use setup::Skipping;
 pub use setup::{Engine, Setup, Trace};
 
 /// Where compiled models and installed tools are kept.

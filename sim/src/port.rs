@@ -105,6 +105,17 @@ impl<const N: usize> Scalar for Signed<N> {
 pub struct Place {
     pub(crate) port: usize,
     pub(crate) word: usize,
+    pub(crate) count: usize,
+}
+
+impl Place {
+    pub(crate) fn of(port: usize, layout: &luxgate_netlist::internal::Port) -> Self {
+        Self { port, word: layout.word, count: layout.words().len() }
+    }
+
+    pub(crate) fn words(self) -> std::ops::Range<usize> {
+        self.word..self.word + self.count
+    }
 }
 
 pub trait Placed {

@@ -8,7 +8,7 @@ use luxgate_netlist::internal::Mutation;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-use crate::{Error, Time};
+use crate::{Coverage, Error, Time};
 
 /// A way to run a circuit.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -63,6 +63,20 @@ pub struct Setup {
     pub(crate) history: History,
     pub(crate) mutation: Option<Mutation>,
     pub(crate) verilog: Option<String>,
+    pub(crate) skipping: Skipping,
+    pub(crate) coverage: Option<Coverage>,
+}
+
+/// When the jit tries to skip cycles.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Skipping {
+    Off,
+    /// Once the run is long enough to repay the compiling.
+    AfterWarmUp,
+    FromStart,
+    /// Even where it does not pay, for tests.
+    Always,
 }
 
 /// How much of its stimulus a bench keeps.
@@ -92,6 +106,8 @@ impl Setup {
             history: History::Recent,
             mutation: None,
             verilog: None,
+            skipping: Skipping::AfterWarmUp,
+            coverage: None,
         }
     }
 
@@ -126,6 +142,22 @@ impl Setup {
     /// Writes no waveform when the run fails, as in a test that expects it to.
     pub fn without_waveforms(self) -> Self {
         Self { history: History::None, ..self }
+    }
+
+    /// Makes the jit run every cycle, even those in which the circuit only waits or counts. The results
+    /// are the same, so this is only for measuring what skipping gains.
+    pub fn without_skipping(self) -> Self {
+        self.skipping(Skipping::Off)
+    }
+
+    #[doc(hidden)]
+    pub fn skipping(self, skipping: Skipping) -> Self {
+        Self { skipping, ..self }
+    }
+
+    /// Adds what each run on the jit reaches to `coverage`, when its bench is dropped.
+    pub fn with_coverage(self, coverage: &Coverage) -> Self {
+        Self { coverage: Some(coverage.clone()), ..self }
     }
 
     /// The seed.
@@ -166,6 +198,7 @@ impl Setup {
 /// What to write to a VCD file. The ports are always in it, one variable for each bit.
 #[derive(Clone, Debug)]
 pub struct Trace {
+    pub(crate) is_fst: bool,
     pub(crate) path: PathBuf,
     pub(crate) top: String,
     pub(crate) patterns: Vec<String>,
@@ -179,7 +212,20 @@ impl Trace {
     /// The ports, for the whole run, in the file at `path`.
     pub fn new(path: impl Into<PathBuf>) -> Self {
         let (path, top) = (path.into(), "top".into());
-        Self { path, top, patterns: Vec::new(), from: Time::ZERO, to: Time::NEVER, layout: None }
+        Self {
+            is_fst: false,
+            path,
+            top,
+            patterns: Vec::new(),
+            from: Time::ZERO,
+            to: Time::NEVER,
+            layout: None,
+        }
+    }
+
+    /// Writes FST in place of VCD. It is far smaller, and has states as their numbers.
+    pub fn in_fst(self) -> Self {
+        Self { is_fst: true, ..self }
     }
 
     /// Names the outermost scope.

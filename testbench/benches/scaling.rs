@@ -6,7 +6,7 @@ use luxgate_hdl::Design;
 use luxgate_hdl::display::{Config, Display};
 use luxgate_netlist::internal::Netlist;
 use luxgate_sim::{Bench, Setup, Time};
-use luxgate_testbench::Result;
+use luxgate_toolkit::Result;
 use rand::Rng;
 use rust_hdl::prelude::*;
 

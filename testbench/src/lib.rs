@@ -1,21 +1,39 @@
-//! Pin-level models of the chips around Luxgate's designs.
+//! The rigs, scenarios, properties, pins and commands of Luxgate's own designs, each in its folder.
 //!
-//! A model in [`parts`] is written from the part's data and shares no logic with the circuit. It
-//! sees only timed pin changes, so it can be fed from a simulation or from a logic analyser's
-//! capture, and it reports each rule that is broken in its [`Rules`].
+//! They use only what `luxgate` gives everybody's circuits.
+//!
+//! ```
+//! let catalog = luxgate_testbench::catalog();
+//! assert!(luxgate_toolkit::verify::check(catalog.design("ring")?, &Default::default())?.findings.is_empty());
+//! # Ok::<(), anyhow::Error>(())
+//! ```
 
-mod error;
-pub mod parts;
-mod rules;
+mod canvas;
 
-// These serve the `luxgate` command and the tests, and may change in any release.
+// These are public only for this crate's own tests, and may change in any release.
 #[doc(hidden)]
-pub mod properties;
+pub mod display;
 #[doc(hidden)]
-pub mod rigs;
+pub mod ledstrip;
 #[doc(hidden)]
-pub mod scenarios;
+pub mod matrix;
+#[doc(hidden)]
+pub mod ring;
+#[doc(hidden)]
+pub mod spectrometer;
 
-#[doc(hidden)]
-pub use error::{Error, Result};
-pub use rules::{Rules, Violation};
+pub use luxgate_parts as parts;
+pub use luxgate_parts::{Rules, Violation};
+use luxgate_toolkit::Catalog;
+
+/// Every design of Luxgate's own.
+pub fn catalog() -> Catalog {
+    Catalog::default()
+        .with(display::product())
+        .with(ledstrip::product())
+        .with(matrix::product())
+        .with(ring::product())
+        .with(spectrometer::whole())
+        .with(spectrometer::sensor_side())
+        .with(spectrometer::bridge())
+}

@@ -1,12 +1,12 @@
 //! Results recorded from the device that the display replaces.
 
 use luxgate_hdl::display::Config;
+use luxgate_parts::pi_spi::PiSpi;
 use luxgate_sim::{Engine, Setup};
-use luxgate_testbench::Result;
-use luxgate_testbench::parts::pi_spi::PiSpi;
-use luxgate_testbench::rigs::Rig;
-use luxgate_testbench::rigs::display::{DisplayRig, PANEL_CYCLE, ROW, dividers_for, test_card};
-use luxgate_testbench::scenarios::harsh;
+use luxgate_testbench::display::rig::{DisplayRig, PANEL_CYCLE, ROW, dividers_for, test_card};
+use luxgate_toolkit::Result;
+use luxgate_toolkit::Rig;
+use luxgate_toolkit::stress;
 use serde::Deserialize;
 
 #[derive(Deserialize)]
@@ -58,7 +58,7 @@ fn vector(name: &str) -> Vector {
 
 fn play(name: &str, engines: &[Engine], spi_hz: f64) -> Result {
     let Vector { spi, expect } = vector(name);
-    let mut rig = DisplayRig::new(&Config::default(), &harsh(Setup::lockstep(engines.iter().copied())))?;
+    let mut rig = DisplayRig::new(&Config::default(), &stress(Setup::lockstep(engines.iter().copied())))?;
     rig.pi = PiSpi::gapless(spi_hz);
     for burst in spi {
         rig.send(burst.alt == 1, &hex::decode(burst.hex).unwrap())?;

@@ -1,11 +1,10 @@
 //! The I2C master alone, used as its documentation says and in ways that the LED bar never does.
 
 use luxgate_hdl::ledstrip::I2cMaster;
+use luxgate_parts::i2c::{Device, Lines, Mode, Monitor, transcript};
+use luxgate_parts::pca9955b::Chip;
 use luxgate_sim::{Bench, Engine, Setup, Time};
-use luxgate_testbench::Result;
-use luxgate_testbench::parts::i2c::{Device, Lines, Mode, Monitor, transcript};
-use luxgate_testbench::parts::pca9955b::Chip;
-use luxgate_testbench::rigs::check;
+use luxgate_toolkit::Result;
 
 /// The byte on the bus, and whether it was refused.
 type Outcome = (u64, bool);
@@ -45,7 +44,7 @@ fn run(setup: &Setup, pause: u32, commands: &[(u8, &str)]) -> Result<(Vec<String
             }
         }
     }
-    check(&mut bench, "I2C", &monitor.rules)?;
+    assert_eq!(monitor.rules.violations(), []);
     Ok((transcript(&monitor.take()), results))
 }
 

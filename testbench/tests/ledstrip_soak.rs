@@ -1,15 +1,15 @@
 //! Many more IDs than the scenarios have time for.
 
 use luxgate_sim::Setup;
-use luxgate_testbench::Result;
-use luxgate_testbench::scenarios::ledstrip::account_for_every_id;
-use luxgate_testbench::scenarios::{harsh, seed};
+use luxgate_testbench::ledstrip::scenarios::account_for_every_id;
+use luxgate_toolkit::Result;
+use luxgate_toolkit::{seed, stress};
 
 const IDS: usize = 10_000;
 
 fn soak(event_clock_ratio: f64) -> Result {
     let (shown, skipped) =
-        account_for_every_id(&harsh(Setup::default()).with_seed(seed()), event_clock_ratio, IDS)?;
+        account_for_every_id(&stress(Setup::default()).with_seed(seed()), event_clock_ratio, IDS)?;
     println!("{shown} IDs were shown and {skipped} counted");
     assert!(shown > IDS / 20 && skipped > IDS / 20, "both fates are common");
     Ok(())

@@ -2,13 +2,13 @@
 
 use luxgate_hdl::ring::Timing;
 use luxgate_sim::{Setup, Time};
-use luxgate_testbench::Result;
-use luxgate_testbench::rigs::ring::Record;
-use luxgate_testbench::scenarios::ring::{random_frames, rig};
-use luxgate_testbench::scenarios::{harsh, seed};
+use luxgate_testbench::ring::rig::Record;
+use luxgate_testbench::ring::scenarios::{random_frames, rig};
+use luxgate_toolkit::Result;
+use luxgate_toolkit::{seed, stress};
 
 fn setup() -> Setup {
-    harsh(Setup::default()).with_seed(seed())
+    stress(Setup::default()).with_seed(seed())
 }
 
 #[test]
@@ -19,7 +19,7 @@ fn a_thousand_frames_back_to_back_are_all_shown_at_160_a_second() -> Result {
     rig.drain()?;
     assert!(rig.shown() == frames);
     let counts: Vec<_> =
-        Record::take_all(&mut rig.heard()).iter().map(|record| (record.frames, record.faults)).collect();
+        Record::take_all(&mut rig.received()).iter().map(|record| (record.frames, record.faults)).collect();
     // The 160th frame arrives as the first second ends, and is drawn in the next.
     assert_eq!(counts, [(159, 0), (160, 0), (160, 0), (160, 0), (160, 0), (160, 0)]);
     Ok(())
@@ -29,7 +29,7 @@ fn a_thousand_frames_back_to_back_are_all_shown_at_160_a_second() -> Result {
 fn a_second_at_3_mbaud_shows_over_900_whole_frames() -> Result {
     let mut rig = rig(&setup(), "baud=3M")?;
     let frames = random_frames(&rig, &mut setup().rng(), 4200);
-    rig.sender.send(Time::ZERO, &frames.concat());
+    rig.uart().sender.send(Time::ZERO, &frames.concat());
     rig.run_until(Time::ms(1000))?;
     let (shown, mut sent) = (rig.shown(), frames.iter());
     assert!(

@@ -1,15 +1,15 @@
 //! The spectrometer's runs that are too long for its scenarios.
 
 use luxgate_hdl::spectrometer::{Command, Link, Ready, Sensor, Spectrometer};
+use luxgate_parts::optics::Light;
 use luxgate_sim::{Setup, Time};
-use luxgate_testbench::Result;
-use luxgate_testbench::parts::optics::Light;
-use luxgate_testbench::rigs::spectrometer::{Firmware, Kit, tick_of};
-use luxgate_testbench::scenarios::spectrometer::quick;
-use luxgate_testbench::scenarios::{harsh, seed};
+use luxgate_testbench::spectrometer::rig::{Firmware, Kit, tick_of};
+use luxgate_testbench::spectrometer::scenarios::quick;
+use luxgate_toolkit::Result;
+use luxgate_toolkit::{seed, stress};
 
 fn setup() -> Setup {
-    harsh(Setup::default()).with_seed(seed())
+    stress(Setup::default()).with_seed(seed())
 }
 
 #[test]

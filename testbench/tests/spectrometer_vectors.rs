@@ -1,12 +1,12 @@
 //! Auto-exposure searches recorded from the firmware that the spectrometer replaces.
 
 use luxgate_hdl::spectrometer::{Command, Sensor, Spectrometer};
+use luxgate_parts::optics::Light;
 use luxgate_sim::Setup;
-use luxgate_testbench::Result;
-use luxgate_testbench::parts::optics::Light;
-use luxgate_testbench::rigs::spectrometer::{Kit, Search, tick_of};
-use luxgate_testbench::scenarios::spectrometer::quick;
-use luxgate_testbench::scenarios::{harsh, seed};
+use luxgate_testbench::spectrometer::rig::{Kit, Search, tick_of};
+use luxgate_testbench::spectrometer::scenarios::quick;
+use luxgate_toolkit::Result;
+use luxgate_toolkit::{seed, stress};
 use serde::Deserialize;
 
 #[derive(Deserialize)]
@@ -83,7 +83,7 @@ fn every_recorded_search_matches() -> Result {
     assert_eq!(file.cases.len(), 50);
     for case in file.cases {
         let sensor = if case.sensor == "lis" { Sensor::Lis770i } else { Sensor::S13131 };
-        let setup = harsh(Setup::default()).with_seed(seed());
+        let setup = stress(Setup::default()).with_seed(seed());
         let kit = &mut Kit::with(&quick(|config| config.sensor = sensor), &setup)?;
         assert_eq!(case.run(kit)?, case.expect, "in {:?}", case.name);
     }

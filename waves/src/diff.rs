@@ -6,7 +6,7 @@ use crate::Moment;
 use crate::read::{Cursor, Result, Signal, split_range};
 
 /// Files from different simulators wrap one design in up to so many scopes of their own.
-const MOST_OUTER_SCOPES: usize = 4;
+const MAX_OUTER_SCOPES: usize = 4;
 
 /// Each of `chosen`, which are of the first file, that the second has too, and its partner there.
 ///
@@ -21,14 +21,14 @@ pub fn pair_up(first: &[Signal], second: &[Signal], chosen: &[Signal]) -> [Vec<S
         let mut partner = |name: &str| match names.get_mut(name) {
             // A name that a file has twice goes to each in turn.
             Some(same) => same.pop().inspect(|&signal| same.insert(0, signal)).cloned(),
-            None => split_range(name).and_then(|(bus, (bit, _))| names.get(bus)?.last()?.bit(bit)),
+            None => split_range(name).and_then(|(bus, range)| names.get(bus)?.last()?.slice(range)),
         };
         signals
             .iter()
             .filter_map(|signal| Some((signal.clone(), partner(signal.below(a)?)?)))
             .collect::<Vec<_>>()
     };
-    let depths = (0..=MOST_OUTER_SCOPES).flat_map(|a| (0..=MOST_OUTER_SCOPES).map(move |b| (a, b)));
+    let depths = (0..=MAX_OUTER_SCOPES).flat_map(|a| (0..=MAX_OUTER_SCOPES).map(move |b| (a, b)));
     let best = depths
         .min_by_key(|&(a, b)| (std::cmp::Reverse(pairs(first, (a, b)).len()), a + b))
         .unwrap_or_default();

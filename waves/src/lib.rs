@@ -7,6 +7,8 @@ pub mod diff;
 #[doc(hidden)]
 pub mod draw;
 #[doc(hidden)]
+pub mod fst;
+#[doc(hidden)]
 pub mod read;
 #[doc(hidden)]
 pub mod stats;

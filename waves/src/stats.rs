@@ -17,7 +17,7 @@ pub struct Stats {
     pub falling: u64,
     pub high: Extremes,
     pub low: Extremes,
-    /// Over the whole periods from the first rising edge to the last.
+    /// Over the whole periods, from rising edge to rising edge, in which the level is known.
     pub hertz: Option<f64>,
     pub duty: Option<f64>,
 }
@@ -28,8 +28,13 @@ struct Meter {
     level: Option<bool>,
     last_change: Option<Moment>,
     last_edge: Option<Moment>,
-    first_rise: Option<Moment>,
-    high_since_first_rise: u128,
+    /// The last rising and falling edges, unless the level has been unknown since.
+    rose: Option<Moment>,
+    fell: Option<Moment>,
+    /// The whole periods so far: their number, their length, and how much of that is high.
+    periods: u64,
+    span: i128,
+    high: i128,
 }
 
 fn widen(extremes: &mut Extremes, since: Option<Moment>, now: Moment) {
@@ -44,25 +49,25 @@ impl Meter {
         let stats = &mut self.stats;
         stats.changes += 1;
         widen(&mut stats.held, self.last_change, now);
-        if self.level == Some(true) && self.first_rise.is_some() {
-            self.high_since_first_rise += self.last_change.map_or(0, |since| now.0 - since.0);
-        }
         self.last_change = Some(now);
         match (std::mem::replace(&mut self.level, level), level) {
             (Some(false), Some(true)) => {
                 stats.rising += 1;
                 widen(&mut stats.low, self.last_edge.replace(now), now);
-                let span = Moment(now.0 - self.first_rise.get_or_insert(now).0);
-                if stats.rising > 1 {
-                    stats.hertz = Some((stats.rising - 1) as f64 * 1e15 / span.0 as f64);
-                    stats.duty = Some(self.high_since_first_rise as f64 / span.0 as f64);
+                if let Some((rose, fell)) = self.rose.replace(now).zip(self.fell) {
+                    self.periods += 1;
+                    self.span += now.0 - rose.0;
+                    self.high += fell.0 - rose.0;
+                    stats.hertz = Some(self.periods as f64 * 1e15 / self.span as f64);
+                    stats.duty = Some(self.high as f64 / self.span as f64);
                 }
             }
             (Some(true), Some(false)) => {
                 stats.falling += 1;
+                self.fell = Some(now);
                 widen(&mut stats.high, self.last_edge.replace(now), now);
             }
-            (before, after) if before != after => self.last_edge = None,
+            (before, after) if before != after => (self.last_edge, self.rose) = (None, None),
             _ => {}
         }
     }
@@ -80,7 +85,16 @@ pub fn measure(cursor: &mut Cursor, signals: &[Signal], from: Moment, to: Moment
         |cursor: &Cursor, index: usize| cursor.values[index].level(0).filter(|_| is_one_bit(&signals[index]));
     let mut meters: Vec<_> =
         (0..signals.len()).map(|index| Meter { level: level(cursor, index), ..Meter::default() }).collect();
+    let mut was_off = cursor.is_off();
     while let Some(now) = cursor.step(to)? {
+        // What happens while the simulator does not record is neither a change nor a pulse.
+        if std::mem::replace(&mut was_off, cursor.is_off()) || cursor.is_off() {
+            for (index, meter) in meters.iter_mut().enumerate() {
+                meter.level = level(cursor, index);
+                (meter.last_change, meter.last_edge, meter.rose) = (None, None, None);
+            }
+            continue;
+        }
         cursor.changed.iter().for_each(|&index| meters[index].change(now, level(cursor, index)));
     }
     Ok(meters.into_iter().map(|meter| meter.stats).collect())

@@ -18,7 +18,7 @@ pub struct Time(u64);
 
 /// A time in a waveform file, in femtoseconds, which VHDL simulators count in.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Moment(pub u128);
+pub struct Moment(pub i128);
 
 /// Each unit, and its digits in femtoseconds.
 const UNITS: [(&str, u32); 6] = [("s", 15), ("ms", 12), ("us", 9), ("ns", 6), ("ps", 3), ("fs", 0)];
@@ -119,14 +119,26 @@ impl Div for Time {
 
 impl Moment {
     /// Later than any file.
-    pub const END: Self = Self(u128::MAX);
+    pub const END: Self = Self(i128::MAX);
+    /// Earlier than any file. Analysers count from their trigger, so times may be negative.
+    pub const START: Self = Self(i128::MIN);
+
+    /// Whether it leaves room to multiply a span by a number of columns.
+    pub fn is_in_range(self) -> bool {
+        self.0.unsigned_abs().leading_zeros() >= 18
+    }
 
     /// The number of seconds.
     pub fn as_seconds(self) -> f64 {
         self.0 as f64 / 1e15
     }
 
-    /// The same in whole picoseconds, unless it is beyond [`Time::NEVER`].
+    /// The span from `earlier` to this.
+    pub fn since(self, earlier: Self) -> Self {
+        Self(self.0 - earlier.0)
+    }
+
+    /// The same in whole picoseconds, unless it is negative or beyond [`Time::NEVER`].
     pub fn as_time(self) -> Option<Time> {
         u64::try_from(self.0 / 1000).ok().map(Time).filter(|time| *time <= Time::NEVER)
     }
@@ -134,19 +146,24 @@ impl Moment {
 
 impl From<Time> for Moment {
     fn from(time: Time) -> Self {
-        Self(u128::from(time.0) * 1000)
+        Self(i128::from(time.0) * 1000)
     }
 }
 
 impl fmt::Display for Moment {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let size = self.0.unsigned_abs();
         let &(unit, digits) =
-            UNITS.iter().find(|(_, digits)| self.0 >= 10u128.pow(*digits)).unwrap_or(&UNITS[0]);
+            UNITS.iter().find(|(_, digits)| size >= 10u128.pow(*digits)).unwrap_or(&UNITS[0]);
         let decimals = f.precision().map_or(digits, |most| digits.min(most as u32));
         let step = 10u128.pow(digits - decimals);
-        let (rounded, scale) = (self.0.saturating_add(step / 2) / step, 10u128.pow(decimals));
+        let (rounded, scale) = (size.saturating_add(step / 2) / step, 10u128.pow(decimals));
         let number = format!("{}.{:02$}", rounded / scale, rounded % scale, decimals as usize);
-        f.pad_integral(true, "", &format!("{} {unit}", number.trim_end_matches('0').trim_end_matches('.')))
+        f.pad_integral(
+            self.0 >= 0,
+            "",
+            &format!("{} {unit}", number.trim_end_matches('0').trim_end_matches('.')),
+        )
     }
 }
 
@@ -183,7 +200,7 @@ impl FromStr for Moment {
         let unit = if plain == "0" { "s" } else { unit.strip_suffix("ec").unwrap_or(unit) };
         let digits = UNITS.iter().find(|(name, _)| *name == unit).map(|(_, digits)| *digits);
         digits
-            .and_then(|digits| scaled(number.trim(), 10u128.pow(digits)))
+            .and_then(|digits| scaled(number.trim(), 10i128.pow(digits)))
             .map(Self)
             .ok_or_else(|| ParseTimeError(text.into()))
     }
@@ -198,12 +215,12 @@ impl FromStr for Time {
 }
 
 /// A decimal number times `unit`. In integers, since a float cannot hold every step of a long run.
-pub(crate) fn scaled(number: &str, unit: u128) -> Option<u128> {
+pub(crate) fn scaled(number: &str, unit: i128) -> Option<i128> {
     let (number, exponent) = number.split_once(['e', 'E']).unwrap_or((number, "0"));
     let (whole, fraction) = number.split_once('.').unwrap_or((number, ""));
-    let product = format!("{whole}{fraction}").parse::<u128>().ok()?.checked_mul(unit)?;
+    let product = format!("{whole}{fraction}").parse::<i128>().ok()?.checked_mul(unit)?;
     let shift = i64::from(exponent.parse::<i16>().ok()?) - fraction.len() as i64;
-    let power = 10u128.checked_pow(shift.unsigned_abs() as u32)?;
+    let power = 10i128.checked_pow(shift.unsigned_abs() as u32)?;
     if shift < 0 { Some(product / power) } else { product.checked_mul(power) }
 }
 

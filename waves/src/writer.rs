@@ -12,6 +12,7 @@ use crate::Time;
 pub const LAYOUT_MARK: &str = "[*] Written by Luxgate";
 
 /// A signal to be written.
+#[derive(Clone)]
 pub struct Variable {
     /// The scopes under the top one, then the name.
     pub path: Vec<String>,
@@ -19,6 +20,7 @@ pub struct Variable {
     pub form: Form,
 }
 
+#[derive(Clone)]
 pub enum Form {
     /// One variable for each bit, the only form that sigrok reads.
     Wires,
@@ -91,33 +93,6 @@ impl VcdWriter {
         self.advance(end)?;
         self.out.flush()
     }
-
-    /// A GTKWave save file for the VCD at `vcd`, with one group for each scope.
-    pub fn gtkwave_layout(&self, vcd: &Path, top: &str) -> String {
-        const GROUP_START: &str = "@800200";
-        const GROUP_END: &str = "@1000200";
-        let file: PathBuf = vcd.file_name().unwrap_or_default().into();
-        let file = file.to_string_lossy().replace(|c: char| c == '"' || c.is_control(), "_");
-        let mut text = format!("{LAYOUT_MARK}\n[dumpfile] \"{file}\"\n");
-        let scope_of = |slot: &Slot| slot.variable.path[..slot.variable.path.len() - 1].join(".");
-        let mut slots: Vec<_> = self.slots.iter().collect();
-        slots.sort_by_key(|slot| scope_of(slot));
-        for group in slots.chunk_by(|a, b| scope_of(a) == scope_of(b)) {
-            let title = Some(scope_of(group[0])).filter(|scope| !scope.is_empty());
-            let title = title.as_deref().unwrap_or(top);
-            text += &format!("{GROUP_START}\n-{title}\n");
-            for Slot { variable, .. } in group {
-                let name = format!("{top}.{}", variable.path.join("."));
-                text += &match variable.form {
-                    Form::States(_) => format!("@20\n{name}\n"),
-                    _ if variable.width == 1 => format!("@28\n{name}\n"),
-                    _ => format!("@22\n{name}[{}:0]\n", variable.width - 1),
-                };
-            }
-            text += &format!("{GROUP_END}\n-{title}\n");
-        }
-        text
-    }
 }
 
 /// Declares the variables of one scope, then each scope inside it.
@@ -149,4 +124,39 @@ fn declare(out: &mut vcd::Writer<BufWriter<File>>, slots: Vec<&mut Slot>, depth:
         out.upscope()?;
     }
     Ok(())
+}
+
+/// A GTKWave save file for the waveform in `file`, with one group for each scope, which shows all of `span`.
+pub fn gtkwave_layout(variables: &[Variable], file: &Path, top: &str, (from, to): (Time, Time)) -> String {
+    const GROUP_START: &str = "@800200";
+    const GROUP_END: &str = "@1000200";
+    /// At a zoom of `-z`, so many pixels are 2^z units of time. Four such frames fit the window.
+    const FRAME_PIXELS: u32 = 200;
+    let file: PathBuf = file.file_name().unwrap_or_default().into();
+    let file = file.to_string_lossy().replace(|c: char| c == '"' || c.is_control(), "_");
+    let zoom = (to.saturating_sub(from).as_ps().max(4) as f64 / 4.0).log2();
+    let mut text = format!(
+        "{LAYOUT_MARK}\n[dumpfile] \"{file}\"\n[timestart] {}\n[size] {} 700\n*-{zoom:.6}{}\n[sst_expanded] 0\n",
+        from.as_ps(),
+        4 * FRAME_PIXELS + 300,
+        " -1".repeat(27)
+    );
+    let scope_of = |variable: &Variable| variable.path[..variable.path.len() - 1].join(".");
+    let mut variables = Vec::from_iter(variables);
+    variables.sort_by_key(|variable| scope_of(variable));
+    for group in variables.chunk_by(|a, b| scope_of(a) == scope_of(b)) {
+        let title = Some(scope_of(group[0])).filter(|scope| !scope.is_empty());
+        let title = title.as_deref().unwrap_or(top);
+        text += &format!("{GROUP_START}\n-{title}\n");
+        for variable in group {
+            let name = format!("{top}.{}", variable.path.join("."));
+            text += &match variable.form {
+                Form::States(_) => format!("@20\n{name}\n"),
+                _ if variable.width == 1 => format!("@28\n{name}\n"),
+                _ => format!("@22\n{name}[{}:0]\n", variable.width - 1),
+            };
+        }
+        text += &format!("{GROUP_END}\n-{title}\n");
+    }
+    text
 }

@@ -156,7 +156,13 @@ fn a_broken_file_is_refused_with_its_line() {
 fn use_in_every_way(text: &[u8]) -> Result<()> {
     let signals = open(text)?.select(&["*".into()])?;
     measure(&mut open(text)?.cursor(&signals)?, &signals, Moment(0), Moment::END)?;
-    let diagram = Diagram::new(&mut open(text)?.cursor(&signals)?, &signals, (Moment(0), at("100ns")), 50)?;
+    let diagram = Diagram::new(
+        &mut open(text)?.cursor(&signals)?,
+        &signals,
+        (Moment(0), at("100ns")),
+        50,
+        Default::default(),
+    )?;
     assert!(
         diagram.text(10).lines().all(|line| line.chars().count() <= 60)
             && diagram.svg().ends_with("</svg>\n")
@@ -200,8 +206,14 @@ fn stats_count_whole_pulses_and_periods() {
 fn a_diagram_shows_levels_buses_and_states() {
     let file = open(SAMPLE.replace("sIdle", "s<I&>")).unwrap();
     let signals = file.select(&["tb.clk", "data", "state"].map(String::from)).unwrap();
-    let diagram =
-        Diagram::new(&mut file.cursor(&signals).unwrap(), &signals, (Moment(0), at("100ns")), 20).unwrap();
+    let diagram = Diagram::new(
+        &mut file.cursor(&signals).unwrap(),
+        &signals,
+        (Moment(0), at("100ns")),
+        20,
+        Default::default(),
+    )
+    .unwrap();
     let expected = [
         "           ╷0 s",
         "clk        ▁▁▆▆▆▆▁▁▁▆▆▆▁▁▁▁▁▁▁▁",
@@ -212,7 +224,7 @@ fn a_diagram_shows_levels_buses_and_states() {
     let signals = &signals[2..];
     let mut cursor = open(SAMPLE.replace("sIdle", "s<I&>")).unwrap().cursor(signals).unwrap();
     assert!(
-        Diagram::new(&mut cursor, signals, (Moment(0), at("100ns")), 500)
+        Diagram::new(&mut cursor, signals, (Moment(0), at("100ns")), 500, Default::default())
             .unwrap()
             .svg()
             .contains(">&lt;I&amp;&gt;<")

@@ -4,56 +4,76 @@ use std::ops::RangeInclusive;
 
 use crate::{Result, refuse};
 
-/// A PLL whose output is its input x multiplier / input divider / output divider.
+/// A PLL's limits. Rates are in hertz.
 pub(super) struct Pll {
     pub input_dividers: RangeInclusive<u32>,
     pub multipliers: RangeInclusive<u32>,
     pub output_dividers: RangeInclusive<u32>,
-    /// The limits of the phase detector and of the oscillator, in hertz.
+    /// Which of those exist.
+    pub has_divider: fn(u32) -> bool,
+    /// The output divider is inside the loop, so it sets the oscillator and not the output.
+    pub feeds_back_output: bool,
     pub detector: RangeInclusive<f64>,
     pub oscillator: RangeInclusive<f64>,
+    /// Of equal settings, the one with its oscillator nearest to this is taken.
+    pub best_oscillator: f64,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Setting {
     pub input_divider: u32,
     pub multiplier: u32,
     pub output_divider: u32,
+    pub oscillator: f64,
+    pub output: u32,
 }
 
 impl Pll {
-    /// A setting that gives exactly `output`, with the oscillator nearest to 1 GHz.
-    pub fn solve(&self, input: f64, output: u32) -> Result<Setting> {
-        let mut settings = Vec::new();
-        for input_divider in self
+    fn settings(&self, input: f64) -> impl Iterator<Item = Setting> {
+        let input_dividers = self
             .input_dividers
             .clone()
-            .filter(|&divider| self.detector.contains(&(input / f64::from(divider))))
-        {
-            for multiplier in self.multipliers.clone() {
-                let oscillator = input * f64::from(multiplier) / f64::from(input_divider);
-                let nearest = (oscillator / f64::from(output)).round() as u32;
-                let output_divider =
-                    nearest.clamp(*self.output_dividers.start(), *self.output_dividers.end());
-                let made = oscillator / f64::from(output_divider);
-                if self.oscillator.contains(&oscillator) {
-                    let rank = (
-                        (made - f64::from(output)).abs().round() as u64,
-                        input_divider,
-                        (oscillator - 1e9).abs() as u64,
-                    );
-                    settings.push((rank, made, Setting { input_divider, multiplier, output_divider }));
-                }
-            }
-        }
-        let (input, wanted) = (input / 1e6, f64::from(output) / 1e6);
-        match settings.into_iter().min_by_key(|(rank, ..)| *rank) {
-            Some(((0, ..), _, setting)) => Ok(setting),
-            Some((_, made, _)) => refuse!(
-                "the board cannot make a clock of {wanted} MHz from its {input} MHz: the nearest is {} MHz",
-                made.round() / 1e6
+            .filter(move |&divider| self.detector.contains(&(input / f64::from(divider))));
+        let pairs = input_dividers
+            .flat_map(|divider| self.multipliers.clone().map(move |multiplier| (divider, multiplier)));
+        let all = pairs.flat_map(move |(input_divider, multiplier)| {
+            let locked = input * f64::from(multiplier) / f64::from(input_divider);
+            self.output_dividers.clone().filter(|&divider| (self.has_divider)(divider)).map(
+                move |output_divider| {
+                    let oscillator =
+                        locked * f64::from(if self.feeds_back_output { output_divider } else { 1 });
+                    let output = (oscillator / f64::from(output_divider)).round() as u32;
+                    Setting { input_divider, multiplier, output_divider, oscillator, output }
+                },
+            )
+        });
+        all.filter(|setting| self.oscillator.contains(&setting.oscillator))
+    }
+
+    /// Every rate that it can make.
+    pub fn rates(&self, input: f64) -> Vec<u32> {
+        self.settings(input).map(|setting| setting.output).collect()
+    }
+
+    /// A setting that gives `output`, with the fastest detector, which has the least jitter.
+    pub fn solve(&self, input: f64, output: u32) -> Result<Setting> {
+        let rank = |setting: &Setting| {
+            (
+                setting.output.abs_diff(output),
+                setting.input_divider,
+                (setting.oscillator - self.best_oscillator).abs() as u64,
+            )
+        };
+        let (megahertz, wanted) = (input / 1e6, f64::from(output) / 1e6);
+        match self.settings(input).min_by_key(rank) {
+            Some(setting) if setting.output == output => Ok(setting),
+            Some(nearest) => refuse!(
+                "the board cannot make a clock of {wanted} MHz from its {megahertz} MHz: the nearest is {} MHz",
+                f64::from(nearest.output) / 1e6
             ),
-            None => refuse!("the board cannot make a clock of {wanted} MHz: its PLL cannot take {input} MHz"),
+            None => {
+                refuse!("the board cannot make a clock of {wanted} MHz: its PLL cannot take {megahertz} MHz")
+            }
         }
     }
 }

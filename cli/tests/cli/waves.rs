@@ -154,7 +154,7 @@ fn check_sample(folder: &Folder, path: &Path) -> usize {
             let waveform = Waveform::open(&folder.path(file)).unwrap();
             let signals = waveform.select(std::slice::from_ref(name)).unwrap();
             let mut cursor = waveform.cursor(&signals).unwrap();
-            cursor.skip_to(Moment(u128::from(time) * tick.0)).unwrap();
+            cursor.skip_to(Moment(i128::from(time) * tick.0)).unwrap();
             let (ours, (kind, value)) = (cursor.values[0].full(signals[0].width), value.split_at(1));
             match kind {
                 "r" => assert_eq!(ours.parse::<f64>().unwrap() as f32, value.parse::<f64>().unwrap() as f32),

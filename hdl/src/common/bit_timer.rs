@@ -1,12 +1,11 @@
-use crate::prelude::*;
-
 use super::{Register, constant, with_defaults};
 use crate::ConfigError;
-use crate::options::shown_hertz;
+use crate::config::format_hertz;
+use crate::prelude::*;
 
 const PHASE_BITS: usize = 28;
 /// With fewer, one cycle's uncertainty in the start edge leaves no room for a 3 % error in rate.
-const LEAST_CYCLES_PER_BIT: u32 = 12;
+const MIN_CYCLES_PER_BIT: u32 = 12;
 
 /// Marks a UART's bit times with a phase accumulator, so the clock need be no multiple of the rate.
 #[derive(LogicBlock)]
@@ -27,9 +26,9 @@ impl BitTimer {
     /// The first tick comes `first_tick` bit times after `run` rises.
     pub fn new(clock_hz: u32, baud: u32, first_tick: f64) -> Result<Self, ConfigError> {
         let (turn, cycles) = (1u64 << PHASE_BITS, f64::from(clock_hz) / f64::from(baud));
-        if !(LEAST_CYCLES_PER_BIT.into()..1e6).contains(&cycles) {
-            let clock = shown_hertz(clock_hz.into());
-            let (least, most) = (clock_hz / 1_000_000 + 1, clock_hz / LEAST_CYCLES_PER_BIT);
+        if !(MIN_CYCLES_PER_BIT.into()..1e6).contains(&cycles) {
+            let clock = format_hertz(clock_hz.into());
+            let (least, most) = (clock_hz / 1_000_000 + 1, clock_hz / MIN_CYCLES_PER_BIT);
             let reason = format!("a UART on a {clock} clock runs at {least} to {most} baud, not {baud}");
             return Err(ConfigError::unmet("baud", reason));
         }

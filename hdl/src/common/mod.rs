@@ -5,14 +5,26 @@
 //! wait has no `ready`, and holds `valid` high for one cycle for each item.
 
 mod bit_timer;
+mod byte_queue;
+pub(crate) mod i2c;
+mod mailbox;
 mod optional;
 mod register;
+mod reset_crossing;
+mod spi_master;
+mod spi_slave;
 mod synchronizer;
 mod uart_receiver;
 mod uart_transmitter;
 
+pub use byte_queue::ByteQueue;
+pub use i2c::I2cMaster;
+pub use mailbox::Mailbox;
 pub use optional::Optional;
 pub use register::Register;
+pub use reset_crossing::ResetCrossing;
+pub use spi_master::SpiMaster;
+pub use spi_slave::SpiSlave;
 pub use synchronizer::Synchronizer;
 pub use uart_receiver::UartReceiver;
 pub use uart_transmitter::UartTransmitter;

@@ -9,16 +9,25 @@ use rust_hdl::prelude::*;
 pub struct Optional<B> {
     block: B,
     is_present: bool,
+    name: Option<&'static str>,
 }
 
 impl<B> Optional<B> {
-    pub(crate) fn new(is_present: bool, block: B) -> Self {
-        Self { block, is_present }
+    /// `block`, which counts only if `is_present`.
+    pub fn new(is_present: bool, block: B) -> Self {
+        Self { block, is_present, name: None }
+    }
+
+    /// Gives it another name than its field's. So ports of several widths, of which an option picks one,
+    /// can have the same name in the Verilog. Its owner needs Luxgate's `hdl_gen`.
+    pub fn named(self, name: &'static str) -> Self {
+        Self { name: Some(name), ..self }
     }
 }
 
 impl<D: Direction, T: Synth> Optional<Signal<D, T>> {
-    pub(crate) fn port(is_present: bool) -> Self {
+    /// A port that exists only if `is_present`.
+    pub fn port(is_present: bool) -> Self {
         Self::new(is_present, Signal::default())
     }
 }
@@ -62,7 +71,7 @@ impl<B: Block> Block for Optional<B> {
 
     fn accept(&self, name: &str, probe: &mut dyn Probe) {
         if self.is_present {
-            self.block.accept(name, probe);
+            self.block.accept(self.name.unwrap_or(name), probe);
         }
     }
 }

@@ -1,6 +1,5 @@
-use crate::prelude::*;
-
 use super::Register;
+use crate::prelude::*;
 
 /// Brings one asynchronous bit into a clock domain through a chain of flip-flops.
 ///

@@ -1,8 +1,7 @@
-use crate::prelude::*;
-
 use super::bit_timer::BitTimer;
 use super::{Register, Synchronizer, with_defaults};
 use crate::ConfigError;
+use crate::prelude::*;
 
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
 enum State {

@@ -1,9 +1,8 @@
-use crate::prelude::*;
-
 use super::Register;
 use super::bit_timer::BitTimer;
 use super::with_defaults;
 use crate::ConfigError;
+use crate::prelude::*;
 
 /// Sends a stream of bytes as 8N1 serial. A stop bit lasts one cycle longer than the others.
 #[derive(LogicBlock)]

@@ -1,7 +1,6 @@
-use crate::prelude::*;
-
 use super::ChannelOrder;
 use crate::common::constant;
+use crate::prelude::*;
 
 /// Puts each colour on the data line that the panel expects it on. It is only wires.
 #[derive(LogicBlock)]
@@ -15,12 +14,8 @@ pub(super) struct ChannelMapper {
 
 impl ChannelMapper {
     pub fn new(order: ChannelOrder) -> Self {
-        let colour_of = |line: usize| match order.name().as_bytes()[line] {
-            b'r' => constant(0u8),
-            b'g' => constant(1u8),
-            _ => constant(2u8),
-        };
-        Self { pixel: Signal::default(), lines: Signal::default(), colour: std::array::from_fn(colour_of) }
+        let colour = order.colours().map(|colour| constant(colour as u64));
+        Self { pixel: Signal::default(), lines: Signal::default(), colour }
     }
 }
 

@@ -1,6 +1,5 @@
-use crate::prelude::*;
-
 use crate::common::Register;
+use crate::prelude::*;
 
 /// Holds the fields of the last control word. All are zero from power-up.
 #[derive(LogicBlock, Default)]

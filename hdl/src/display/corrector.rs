@@ -1,6 +1,5 @@
-use crate::prelude::*;
-
 use crate::common::Register;
+use crate::prelude::*;
 
 /// Makes up for a panel that shows each pixel one row and one column late, by reading that much
 /// ahead. What would land on the border is sent dark.

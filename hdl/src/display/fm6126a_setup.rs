@@ -1,6 +1,5 @@
-use crate::prelude::*;
-
 use crate::common::{Register, constant, with_defaults};
+use crate::prelude::*;
 
 /// The first panel cycle of a repeated write, whose 64 clocks end before the row's own begin.
 const FIRST_CYCLE: u32 = 190;
@@ -33,6 +32,7 @@ pub(super) struct Fm6126aSetup {
     pub command: Signal<Out, Bit>,
     /// `cycle` as the light is to count it: without the pause, and 0 where it must be dark.
     pub light_cycle: Signal<Out, Bits<9>>,
+    first_word: Constant<Bits<16>>,
     first_cycle: Constant<Bits<9>>,
     pause_start: Constant<Bits<9>>,
     pause_end: Constant<Bits<9>>,
@@ -45,10 +45,11 @@ pub(super) struct Fm6126aSetup {
 }
 
 impl Fm6126aSetup {
-    pub fn new(blanking: u32) -> Self {
+    pub fn new(blanking: u32, first_word: u32) -> Self {
         with_defaults! {
             [clock, pair_valid, row_done, cycle, is_second_half, is_starting, writes, pair, command],
             [light_cycle, column, rows, has_started, level],
+            first_word: constant(first_word),
             first_cycle: constant(FIRST_CYCLE),
             pause_start: constant(LATCH_CYCLES.start - blanking),
             pause_end: constant(LATCH_CYCLES.end + blanking),
@@ -93,8 +94,8 @@ impl Logic for Fm6126aSetup {
             self.level.next = self.column.q.val().get_bits::<4>(0) == 9;
             self.command.next = self.column.q.val() >= 52;
         } else {
-            // 0111111111111111, then 11 clocks.
-            self.level.next = self.column.q.val().get_bits::<4>(0) != 0;
+            // The word from its top bit down, then 11 clocks.
+            self.level.next = self.first_word.val().get_bit((!self.column.q.val().get_bits::<4>(0)).index());
             self.command.next = self.column.q.val() >= 53;
         }
         self.pair.next = 0.into();

@@ -1,13 +1,12 @@
-use crate::prelude::*;
-
 use crate::common::{Register, constant, with_defaults};
+use crate::prelude::*;
 
 /// The first panel cycle after the latch pulse.
 const AFTER_LATCH: u32 = 4;
 
 /// Drives the panel's pins, each straight from a register.
 ///
-/// A pair is on the data lines for one cycle before `panel_clk` rises and one after. The light is
+/// A pair is on the data lines for half its time before `panel_clk` rises. The light is
 /// a window in the row's panel cycles that ends by cycle 290, so it cannot reach the next latch.
 #[derive(LogicBlock)]
 pub(super) struct Hub75Writer {
@@ -27,10 +26,13 @@ pub(super) struct Hub75Writer {
     pub latch: Signal<Out, Bit>,
     pub oe_n: Signal<Out, Bit>,
     first_lit_cycle: Constant<Bits<9>>,
+    /// The bits of `clock_due` during which the clock is high.
+    high_cycles: Constant<Bits<7>>,
     colours: Register<Bits<6>>,
     shown_row: Register<Bits<5>>,
     lit_cycles: Register<Bits<8>>,
-    clock_due: Register<Bit>,
+    /// Bit `n` is high if a pair came `n + 1` cycles ago.
+    clock_due: Register<Bits<7>>,
     clock_high: Register<Bit>,
     latch_high: Register<Bit>,
     latch_stays: Register<Bit>,
@@ -38,11 +40,12 @@ pub(super) struct Hub75Writer {
 }
 
 impl Hub75Writer {
-    pub fn new(blanking: u32) -> Self {
+    pub fn new(blanking: u32, column_cycles: u32) -> Self {
         with_defaults! {
             [clock, pair, pair_valid, command, show, address, brightness, cycle, rgb, row, panel_clk],
             [latch, oe_n, colours, shown_row, lit_cycles, clock_due, clock_high, latch_high, latch_stays],
             first_lit_cycle: constant(AFTER_LATCH + blanking),
+            high_cycles: constant(((1u32 << column_cycles) - 1) << (column_cycles - 1)),
             is_dark: Register::starting_at(true),
         }
     }
@@ -66,8 +69,8 @@ impl Logic for Hub75Writer {
         if self.pair_valid.val() {
             self.colours.d.next = self.pair.val();
         }
-        self.clock_due.d.next = self.pair_valid.val();
-        self.clock_high.d.next = self.clock_due.q.val();
+        self.clock_due.d.next = (self.clock_due.q.val() << 1).replace_bit(0, self.pair_valid.val());
+        self.clock_high.d.next = (self.clock_due.q.val() & self.high_cycles.val()).any();
 
         if self.show.val() {
             self.shown_row.d.next = self.address.val();

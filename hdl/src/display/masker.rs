@@ -1,6 +1,5 @@
-use crate::prelude::*;
-
 use crate::common::Register;
+use crate::prelude::*;
 
 /// Turns the planes into a strobed picture in red, or passes them on unchanged.
 ///

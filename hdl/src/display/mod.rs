@@ -19,12 +19,11 @@ mod row_reader;
 mod spi_communicator;
 mod strobe_divider;
 
-use crate::prelude::*;
-
 use crate::common::{Optional, with_defaults};
+use crate::prelude::*;
 use crate::{ConfigError, Design, DesignClock, Options};
 use channel_mapper::ChannelMapper;
-pub use config::{CLOCK_HZ, ChannelOrder, Config, Panel};
+pub use config::{CLOCK_HZ, ChannelOrder, Config, Panel, Rotation};
 use control_register::ControlRegister;
 use corrector::Corrector;
 use fm6126a_setup::Fm6126aSetup;
@@ -90,14 +89,20 @@ impl Design for Display {
     fn new(config: &Config) -> Result<Self, ConfigError> {
         config.check_ranges()?;
         let has_setup = config.panel == Panel::Fm6126a;
+        if has_setup && config.column_cycles() > 1 {
+            let reason = "a slower clock leaves no time in a row for the FM6126A's set-up: the `matrix` design has both";
+            return Err(ConfigError::unmet("panel_clock_hz", reason));
+        }
         Ok(with_defaults! {
             [clock, mosi, sclk, ce_n, alt, rgb_top, rgb_bottom, row, panel_clk, latch, oe_n, control],
-            [strobe, frame_buffer, masker, reader],
+            [strobe, masker],
+            frame_buffer: FrameBuffer::new(config),
+            reader: RowReader::new(config.column_cycles()),
             spi: SpiCommunicator::new(config.use_ce),
             corrector: Optional::new(config.corrector, Corrector::default()),
             channels: ChannelMapper::new(config.channel_order),
-            setup: Optional::new(has_setup, Fm6126aSetup::new(config.blanking)),
-            writer: Hub75Writer::new(config.blanking),
+            setup: Optional::new(has_setup, Fm6126aSetup::new(config.blanking, config.register_word)),
+            writer: Hub75Writer::new(config.blanking, config.column_cycles()),
             has_corrector: Constant::new(config.corrector),
             has_setup: Constant::new(has_setup),
         })

@@ -1,11 +1,10 @@
+use crate::common::{Register, constant, with_defaults};
 use crate::prelude::*;
-
-use crate::common::{Register, with_defaults};
 
 /// Paces the scan, and reads each pair of rows one pixel at a time, so no row is ever buffered.
 ///
-/// A row is panel cycles 1 to 319, of two clock cycles each. In the last 64, whose low bits are
-/// then the column, it reads the top pixel and the bottom pixel in turn.
+/// A row is panel cycles 1 to 319, of two clock cycles each. In the last 64, or 128 or 256 with
+/// a slower panel clock, it reads each column's top pixel and then its bottom one.
 #[derive(LogicBlock)]
 pub(super) struct RowReader {
     pub clock: Signal<In, Clock>,
@@ -15,12 +14,16 @@ pub(super) struct RowReader {
     pub pixel: Signal<In, Bits<3>>,
     /// One column: the top pixel in the low bits.
     pub pair: Signal<Out, Bits<6>>,
-    /// High in every other cycle, 64 times in a row.
+    /// High for one cycle for each column.
     pub pair_valid: Signal<Out, Bit>,
     /// High for the first half of panel cycle 3, when the last pair has left the writer.
     pub row_done: Signal<Out, Bit>,
     pub cycle: Signal<Out, Bits<9>>,
     pub is_second_half: Signal<Out, Bit>,
+    first_tick: Constant<Bits<10>>,
+    /// The bits of a tick that count within a column, and their number.
+    tick_mask: Constant<Bits<10>>,
+    tick_bits: Constant<Bits<2>>,
     /// The panel cycle, and its half in bit 0.
     tick: Register<Bits<10>>,
     address: Register<Bits<5>>,
@@ -28,13 +31,17 @@ pub(super) struct RowReader {
     has_pair: Register<Bit>,
 }
 
-impl Default for RowReader {
-    fn default() -> Self {
+impl RowReader {
+    pub fn new(column_cycles: u32) -> Self {
+        let first_tick = u64::from(640 - 128 * column_cycles);
         with_defaults! {
             [clock, read_row, read_column, pixel, pair, pair_valid, row_done, cycle, is_second_half],
             [address, top, has_pair],
+            first_tick: constant(first_tick),
+            tick_mask: constant(2 * column_cycles - 1),
+            tick_bits: constant(column_cycles.ilog2() + 1),
             // Just before the first column, so that the first row is whole.
-            tick: Register::starting_at(510.into()),
+            tick: Register::starting_at((first_tick - 2).into()),
         }
     }
 }
@@ -52,10 +59,11 @@ impl Logic for RowReader {
         self.is_second_half.next = self.tick.q.val().get_bit(0);
         self.read_row.next =
             bit_cast::<6, 5>(self.address.q.val()).replace_bit(5, self.tick.q.val().get_bit(0));
-        self.read_column.next = self.tick.q.val().get_bits::<6>(1);
+        self.read_column.next =
+            ((self.tick.q.val() - self.first_tick.val()) >> self.tick_bits.val()).get_bits::<6>(0);
 
         self.has_pair.d.next = false;
-        if self.tick.q.val().get_bit(9) & self.tick.q.val().get_bit(0) {
+        if (self.tick.q.val() >= self.first_tick.val()) & ((self.tick.q.val() & self.tick_mask.val()) == 1) {
             self.top.d.next = self.pixel.val();
             self.has_pair.d.next = true;
         }

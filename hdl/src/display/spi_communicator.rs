@@ -1,6 +1,5 @@
-use crate::prelude::*;
-
 use crate::common::{Optional, Register, Synchronizer, with_defaults};
+use crate::prelude::*;
 
 /// Gathers 64-bit words from write-only SPI (mode 0) for two sides, the image and the control word.
 ///

@@ -1,6 +1,5 @@
-use crate::prelude::*;
-
 use crate::common::{Register, with_defaults};
+use crate::prelude::*;
 
 /// Flips `phase` every `d1` x `d2` strobe ticks, a tick being five cycles.
 ///

@@ -1,7 +1,8 @@
-use super::i2c::{self, DEBOUNCE_CYCLES, SYNC_STAGES};
-use super::registers::{CONTROL, DIVIDER, IREF, MARKER, MARKER_MASK, PWM, Register};
-use crate::options::{options, shown_hertz};
+use super::registers::{CONTROL, DIVIDER, IREF, MAP, MAP_2021, MARKER, MARKER_MASK, PWM, Register, VERSION};
+use crate::common::i2c::{self, DEBOUNCE_CYCLES, SYNC_STAGES};
+use crate::config::format_hertz;
 use crate::{ConfigError, Options};
+use crate::{choices, options};
 
 /// The event clock at SwissFEL. The design works with any; this one is for timing constraints.
 pub const EVENT_CLOCK_HZ: u32 = 142_800_000;
@@ -11,6 +12,16 @@ const STREAM_BYTES: u32 = 2048;
 /// The addresses to which every PCA9955B answers from power-up, besides its own.
 const BROADCAST_ADDRESSES: [(u32, &str); 3] =
     [(0x00, "general call address"), (0x70, "all-call address"), (0x76, "first sub-address")];
+
+choices! {
+    /// The revision of the original whose registers and entity are matched.
+    pub enum Layout {
+        /// That of October 2020, with eight registers.
+        Of2020 = "2020",
+        /// That of February 2021, which also checks the stream.
+        Of2021 = "2021",
+    }
+}
 
 options! {
     /// The LED bar's options.
@@ -45,6 +56,12 @@ options! {
         fixed_triggers: bool = true,
         /// Send the PWM field to the chips' IREF registers and the reverse, as the original did.
         crossed_brightness: bool = false,
+        /// The revision of the original whose registers and entity are matched.
+        layout: Layout = Layout::Of2020,
+        /// With layout 2021: an error is counted for each such time with no ID; 0 is never.
+        watchdog_ms: u32 = 12; 0..=8000,
+        /// With layout 2021: your firmware's version, for register 0.
+        version: u32 = 0; 0..=0x0FFF_FFFF,
     }
 }
 
@@ -77,8 +94,8 @@ impl Config {
             let reason = format!("both chips would answer to {:#04x}", self.left_address);
             return Err(ConfigError::unmet("left_address", reason));
         } else if self.rate_of(self.divider_code()) > self.scl_hz.into() {
-            let clock = shown_hertz(self.clock_hz.into());
-            let slowest = shown_hertz(self.rate_of(self.divider_code()).ceil());
+            let clock = format_hertz(self.clock_hz.into());
+            let slowest = format_hertz(self.rate_of(self.divider_code()).ceil());
             let reason = format!("the slowest SCL from a {clock} clock is {slowest}");
             return Err(ConfigError::unmet("scl_hz", reason));
         }
@@ -102,16 +119,22 @@ impl Config {
             .unwrap_or(SLOWEST)
     }
 
+    /// Every register of this layout, by index.
+    pub fn registers(&self) -> &'static [Register] {
+        if self.layout == Layout::Of2021 { MAP_2021 } else { MAP }
+    }
+
     /// What `register` holds after reset. The status follows the bus, and is given as zero.
     pub fn reset_value(&self, register: &Register) -> u32 {
-        match *register {
-            CONTROL => {
+        match register.name {
+            name if name == VERSION.name => self.version << 4,
+            name if name == CONTROL.name => {
                 let code = self.divider_code().into();
                 [(DIVIDER, code), (MARKER, self.marker.into()), (PWM, self.pwm), (IREF, self.iref)]
                     .iter()
                     .fold(0, |word, (field, value)| field.set(word, *value))
             }
-            MARKER_MASK => 1 | 1 << (self.leds.clamp(1, 32) - 1),
+            name if name == MARKER_MASK.name => 1 | 1 << (self.leds.clamp(1, 32) - 1),
             _ => 0,
         }
     }

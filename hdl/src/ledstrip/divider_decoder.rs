@@ -1,6 +1,5 @@
-use crate::prelude::*;
-
 use crate::common::Register;
+use crate::prelude::*;
 
 /// Turns a divider code into the divider, in two cycles.
 ///

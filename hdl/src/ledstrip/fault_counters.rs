@@ -1,6 +1,5 @@
-use crate::prelude::*;
-
 use crate::common::Register;
+use crate::prelude::*;
 
 /// Counts what goes wrong on the bus. Each counter wraps.
 #[derive(LogicBlock, Default)]

@@ -1,6 +1,5 @@
-use crate::prelude::*;
-
 use super::Id;
+use crate::prelude::*;
 
 /// The low 32 bits of an ID's Gray code. A camera frame that spans two IDs then reads as one of them.
 #[derive(LogicBlock, Default)]

@@ -1,9 +1,7 @@
-use crate::prelude::*;
-
 use super::Id;
-use super::mailbox::Mailbox;
-use super::reset_crossing::ResetCrossing;
 use crate::common::Register;
+use crate::common::{Mailbox, ResetCrossing};
+use crate::prelude::*;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 struct Letter {
@@ -18,7 +16,7 @@ struct Letter {
 /// A reset drops every ID on both sides and between them. The handshake itself is never reset, since
 /// that could look like a new ID.
 #[derive(LogicBlock, Default)]
-pub(super) struct IdCrossing {
+pub struct IdCrossing {
     pub event_clock: Signal<In, Clock>,
     pub released_id: Signal<In, Id>,
     pub released: Signal<In, Bit>,
@@ -45,10 +43,10 @@ pub(super) struct IdCrossing {
 impl Logic for IdCrossing {
     #[hdl_gen]
     fn update(&mut self) {
-        self.resets.bus_clock.next = self.bus_clock.val();
-        self.resets.event_clock.next = self.event_clock.val();
+        self.resets.send_clock.next = self.bus_clock.val();
+        self.resets.receive_clock.next = self.event_clock.val();
         self.resets.reset.next = self.reset.val();
-        self.event_reset.next = self.resets.event_reset.val();
+        self.event_reset.next = self.resets.received.val();
 
         dff_setup!(self, event_clock, newest, is_unsent, overtaken);
         self.mailbox.send_clock.next = self.event_clock.val();
@@ -65,7 +63,7 @@ impl Logic for IdCrossing {
             self.newest.d.next = self.released_id.val();
             self.is_unsent.d.next = true;
         }
-        if self.resets.event_reset.val() {
+        if self.resets.received.val() {
             self.is_unsent.d.next = false;
             self.overtaken.d.next = 0.into();
         }

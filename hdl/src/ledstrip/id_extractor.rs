@@ -1,7 +1,6 @@
-use crate::prelude::*;
-
 use super::{Config, Id};
 use crate::common::{Register, constant, with_defaults};
+use crate::prelude::*;
 
 const KEPT_BYTES: usize = 5;
 

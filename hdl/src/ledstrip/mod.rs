@@ -11,34 +11,34 @@ mod divider_decoder;
 mod fault_counters;
 #[allow(missing_docs)]
 mod gray_encoder;
-mod i2c;
+#[allow(missing_docs)]
 mod id_crossing;
 mod id_extractor;
-#[allow(missing_docs)]
-mod mailbox;
+mod layout_2021;
 mod marker;
 mod pca9955_sequencer;
 pub mod registers;
-mod reset_crossing;
 mod standalone;
+mod stream_checker;
 mod tcsr_registers;
 mod trigger_mux;
 mod word_register;
 
+pub use crate::common::I2cMaster;
+use crate::common::{Optional, with_defaults};
 use crate::prelude::*;
-
-use crate::common::with_defaults;
 use crate::{ConfigError, Design, DesignClock};
-pub use config::{Config, EVENT_CLOCK_HZ};
+pub use config::{Config, EVENT_CLOCK_HZ, Layout};
 use divider_decoder::DividerDecoder;
 use fault_counters::FaultCounters;
 use gray_encoder::GrayEncoder;
-pub use i2c::I2cMaster;
 use id_crossing::IdCrossing;
 use id_extractor::IdExtractor;
+use layout_2021::Layout2021;
 use marker::Marker;
 use pca9955_sequencer::Pca9955Sequencer;
 pub use standalone::Standalone;
+use stream_checker::StreamChecker;
 use tcsr_registers::TcsrRegisters;
 use trigger_mux::TriggerMux;
 
@@ -46,7 +46,7 @@ use trigger_mux::TriggerMux;
 #[doc(hidden)]
 pub mod internal {
     pub use super::gray_encoder::GrayEncoder;
-    pub use super::mailbox::Mailbox;
+    pub use super::id_crossing::IdCrossing;
 }
 
 /// As much of an ID as can reach the LEDs: bit 31 of its Gray code depends on bit 32.
@@ -60,7 +60,9 @@ pub struct LedStrip {
     /// Synchronous reset, to the power-up state.
     pub tcsr_rst: Signal<In, Bit>,
     /// The register's index.
-    pub tcsr_add: Signal<In, Bits<3>>,
+    pub tcsr_add: Optional<Signal<In, Bits<3>>>,
+    /// It takes the place of `tcsr_add` with `layout=2021`, and has that name in the Verilog.
+    pub tcsr_add_2021: Optional<Signal<In, Bits<4>>>,
     /// The data to write.
     pub tcsr_datw: Signal<In, Bits<32>>,
     /// Which of its bytes to write.
@@ -103,6 +105,9 @@ pub struct LedStrip {
     decoder: DividerDecoder,
     master: I2cMaster,
     counters: FaultCounters,
+    checker: Optional<StreamChecker>,
+    layout_2021: Optional<Layout2021>,
+    is_2021: Constant<Bit>,
 }
 
 impl Design for LedStrip {
@@ -113,10 +118,16 @@ impl Design for LedStrip {
 
     fn new(config: &Config) -> Result<Self, ConfigError> {
         config.check()?;
+        let is_2021 = config.layout == Layout::Of2021;
         Ok(with_defaults! {
-            [tcsr_clk, tcsr_rst, tcsr_add, tcsr_datw, tcsr_we, tcsr_wr, tcsr_rd, tcsr_datr, tcsr_ack],
+            [tcsr_clk, tcsr_rst, tcsr_datw, tcsr_we, tcsr_wr, tcsr_rd, tcsr_datr, tcsr_ack],
             [tcsr_err, scl_in, sda_in, scl_out, sda_out, evr_clk, evr_data, evr_addr, evr_valid, led_trig],
             [crossing, encoder, marker, decoder, counters],
+            tcsr_add: Optional::port(!is_2021),
+            tcsr_add_2021: Optional::port(is_2021).named("tcsr_add"),
+            checker: Optional::new(is_2021, StreamChecker::new(config)),
+            layout_2021: Optional::new(is_2021, Layout2021::new(config)),
+            is_2021: Constant::new(is_2021),
             registers: TcsrRegisters::new(config),
             extractor: IdExtractor::new(config),
             trigger: TriggerMux::new(config.fixed_triggers),
@@ -140,7 +151,6 @@ impl Logic for LedStrip {
     fn update(&mut self) {
         self.registers.clock.next = self.tcsr_clk.val();
         self.registers.reset.next = self.tcsr_rst.val();
-        self.registers.index.next = self.tcsr_add.val();
         self.registers.write.next = self.tcsr_wr.val();
         self.registers.byte_enables.next = self.tcsr_we.val();
         self.registers.write_data.next = self.tcsr_datw.val();
@@ -152,6 +162,26 @@ impl Logic for LedStrip {
         self.extractor.data.next = self.evr_data.val();
         self.extractor.address.next = self.evr_addr.val();
         self.extractor.valid.next = self.evr_valid.val();
+
+        if self.is_2021.val() {
+            self.checker.clock.next = self.evr_clk.val();
+            self.checker.data.next = self.evr_data.val();
+            self.checker.address.next = self.evr_addr.val();
+            self.checker.valid.next = self.evr_valid.val();
+            self.extractor.valid.next = self.checker.passes.val();
+            self.layout_2021.event_clock.next = self.evr_clk.val();
+            self.layout_2021.events[0].next = self.checker.received.val();
+            self.layout_2021.events[1].next = self.checker.out_of_sequence.val();
+            self.layout_2021.events[2].next = self.checker.discarded.val();
+            self.layout_2021.bus_clock.next = self.tcsr_clk.val();
+            self.layout_2021.reset.next = self.tcsr_rst.val();
+            self.layout_2021.index.next = self.tcsr_add_2021.val();
+            self.registers.index.next = self.layout_2021.shared_index.val();
+            self.layout_2021.shared_data.next = self.registers.read_data.val();
+            self.tcsr_datr.next = self.layout_2021.read_data.val();
+        } else {
+            self.registers.index.next = self.tcsr_add.val();
+        }
 
         self.trigger.bus_clock.next = self.tcsr_clk.val();
         self.trigger.select.next = self.registers.trigger_select.val();

@@ -1,7 +1,6 @@
-use crate::prelude::*;
-
 use super::Config;
 use crate::common::{Register, constant, with_defaults};
+use crate::prelude::*;
 
 /// In a pointer byte.
 const AUTO_INCREMENT: u8 = 0x80;

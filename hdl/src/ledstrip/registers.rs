@@ -96,3 +96,38 @@ register_map! {
     6 SKIPPED_IDS, writable: false, "Counts released IDs that were passed over for a newer one" {}
     7 TIME_OUTS, writable: false, "Counts updates that were abandoned because a line stayed low" {}
 }
+
+const fn read_only(index: u8, name: &'static str, meaning: &'static str) -> Register {
+    Register { name, index, is_writable: false, meaning, fields: &[] }
+}
+
+/// Only in [`MAP_2021`].
+pub const VERSION: Register = read_only(0, "VERSION", "The `version` option in bits 31:4, and 0 below");
+/// Only in [`MAP_2021`].
+pub const SEQUENCE_ERRORS: Register =
+    read_only(6, "SEQUENCE_ERRORS", "Counts IDs that are not the one before plus 1");
+/// Only in [`MAP_2021`].
+pub const WATCHDOG_ERRORS: Register =
+    read_only(7, "WATCHDOG_ERRORS", "Counts each `watchdog_ms` that passes with no ID");
+/// Only in [`MAP_2021`].
+pub const RECEIVED_IDS: Register = read_only(8, "RECEIVED_IDS", "Counts complete IDs, whatever the trigger");
+/// Only in [`MAP_2021`].
+pub const STREAM_ERRORS: Register =
+    read_only(9, "STREAM_ERRORS", "Counts IDs that were discarded because a byte was missing or came twice");
+
+/// Every register with `layout=2021`, by index.
+pub const MAP_2021: &[Register] = &[
+    VERSION,
+    Register { index: 1, ..CONTROL },
+    Register { index: 2, ..MARKER_MASK },
+    Register { index: 3, ..ARBITRATION_LOST },
+    Register { index: 4, ..NOT_ACKNOWLEDGED },
+    Register { index: 5, ..READ_BACK_ERRORS },
+    SEQUENCE_ERRORS,
+    WATCHDOG_ERRORS,
+    RECEIVED_IDS,
+    STREAM_ERRORS,
+    Register { index: 10, ..STATUS },
+    Register { index: 11, ..SKIPPED_IDS },
+    Register { index: 12, ..TIME_OUTS },
+];

@@ -1,7 +1,6 @@
-use crate::prelude::*;
-
-use super::{Config, LedStrip};
+use super::{Config, Layout, LedStrip};
 use crate::common::{Register, constant, with_defaults};
+use crate::prelude::*;
 use crate::{ConfigError, Design};
 
 const IDS_PER_SECOND: u32 = 100;
@@ -42,7 +41,8 @@ impl Standalone {
     pub fn new(config: &Config) -> Result<Self, ConfigError> {
         Ok(with_defaults! {
             [clock, scl_in, scl_out, sda_in, sda_out, cycle, id, significance, data, address, valid],
-            block: LedStrip::new(config)?,
+            // Nothing reads the registers here, so their layout does not matter.
+            block: LedStrip::new(&Config { layout: Layout::Of2020, ..config.clone() })?,
             last_cycle: constant(config.clock_hz / IDS_PER_SECOND - 1),
             offset: constant(config.id_offset),
             last_byte: constant(config.id_length - 1),

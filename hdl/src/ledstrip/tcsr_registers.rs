@@ -1,8 +1,7 @@
-use crate::prelude::*;
-
 use super::word_register::WordRegister;
 use super::{Config, registers as map};
 use crate::common::{constant, with_defaults};
+use crate::prelude::*;
 
 /// The registers on the TCSR bus. Every index and bit position comes from the register map.
 #[derive(LogicBlock)]

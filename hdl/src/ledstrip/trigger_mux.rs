@@ -1,8 +1,7 @@
-use crate::prelude::*;
-
 use super::Id;
-use super::mailbox::Mailbox;
+use crate::common::Mailbox;
 use crate::common::{Register, with_defaults};
+use crate::prelude::*;
 
 /// Keeps the newest ID waiting until the selected trigger releases it.
 ///

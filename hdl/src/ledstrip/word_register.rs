@@ -1,6 +1,5 @@
-use crate::prelude::*;
-
 use crate::common::{Register, constant, with_defaults};
+use crate::prelude::*;
 
 /// A 32-bit register that is written byte by byte.
 #[derive(LogicBlock)]

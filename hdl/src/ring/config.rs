@@ -1,4 +1,5 @@
-use crate::options::{choices, options};
+use crate::display::ChannelOrder;
+use crate::{choices, options};
 
 choices! {
     /// The pulse widths, named for the LEDs that they suit.
@@ -23,6 +24,24 @@ choices! {
         Adalight = "adalight",
         /// As TPM2 packets.
         Tpm2 = "tpm2",
+        /// As HyperHDR sends them: like Adalight, with a check.
+        Awa = "awa",
+        /// Any of those three, packet by packet.
+        Auto = "auto",
+    }
+}
+
+choices! {
+    /// Where the white of RGBW LEDs comes from.
+    pub enum White {
+        /// The host sends a fourth byte for each LED.
+        Sent = "sent",
+        /// It stays off.
+        None = "none",
+        /// It is the least of red, green and blue.
+        Brighter = "brighter",
+        /// The same, and that much is taken off each colour.
+        Accurate = "accurate",
     }
 }
 
@@ -37,13 +56,23 @@ options! {
         leds: u32 = 24; 1..=1024,
         /// The pulse widths.
         timing: Timing = Timing::Ws2812b,
-        /// Four bytes for each LED, the last for white.
+        /// The LEDs have a white channel.
         rgbw: bool = false,
+        /// Where that white comes from; with any but `sent`, the host sends three bytes for each LED.
+        white: White = White::Sent,
+        /// The order in which the LEDs take their colours.
+        channel_order: ChannelOrder = ChannelOrder::Grb,
+        /// The place of white among them.
+        white_position: u32 = 4; 1..=4,
         /// How frames are marked.
         framing: Framing = Framing::Raw,
         /// A partial frame is dropped after this much silence.
         idle_gap_ms: u32 = 100; 1..=10_000,
-        /// Send a record each second in place of the framing's replies; `auto` does so for `raw`.
+        /// Go dark when no frame has come for so long; 0 is never.
+        blank_after_ms: u32 = 0; 0..=60_000,
+        /// Dim any frame that would take more, at 20 mA for each channel; 0 is no limit.
+        current_limit_ma: u32 = 0; 0..=100_000,
+        /// Send a record each second in place of the framing's replies; `auto` does so for `raw` and `awa`.
         telemetry: Option<bool> = None,
         /// The high time of a zero, in place of the preset's.
         zero_high_ns: Option<u32> = None; 50..=1_000_000,
@@ -59,13 +88,18 @@ options! {
 }
 
 impl Config {
-    /// Three, or four with white.
+    /// What the host sends for each LED: three bytes, or four with white.
     pub fn bytes_per_led(&self) -> u32 {
-        3 + u32::from(self.rgbw)
+        3 + u32::from(self.rgbw && self.white == White::Sent)
+    }
+
+    /// Whether the ring takes packets of this kind.
+    pub fn takes(&self, framing: Framing) -> bool {
+        self.framing == framing || self.framing == Framing::Auto && framing != Framing::Raw
     }
 
     /// Whether the ring sends its record each second.
     pub fn has_telemetry(&self) -> bool {
-        self.telemetry.unwrap_or(self.framing == Framing::Raw)
+        self.telemetry.unwrap_or(matches!(self.framing, Framing::Raw | Framing::Awa))
     }
 }

@@ -1,9 +1,8 @@
-use crate::prelude::*;
-
 use super::Config;
 use super::pulses::Pulses;
 use crate::ConfigError;
 use crate::common::{Register, constant, with_defaults};
+use crate::prelude::*;
 
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
 enum State {

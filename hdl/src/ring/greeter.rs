@@ -1,7 +1,6 @@
-use crate::prelude::*;
-
 use super::timer::Timer;
 use crate::common::{Register, with_defaults};
+use crate::prelude::*;
 
 /// Says "Ada" and a newline at power-up, and after each second in which no byte was heard.
 #[derive(LogicBlock)]

@@ -2,7 +2,7 @@
 
 use super::{Config, Timing};
 use crate::ConfigError;
-use crate::options::shown_hertz;
+use crate::config::format_hertz;
 
 /// A time that the user gives may be missed by this much.
 const TOLERANCE_NS: u32 = 75;
@@ -40,7 +40,7 @@ impl Pulses {
             let [least, aim, most] = [limits[0] + 1, limits[1], limits[2] - 1]
                 .map(|ns| f64::from(ns) * f64::from(config.clock_hz) / 1e9);
             if least.ceil() > most.floor() {
-                let (clock, step) = (shown_hertz(config.clock_hz.into()), 1e9 / f64::from(config.clock_hz));
+                let (clock, step) = (format_hertz(config.clock_hz.into()), 1e9 / f64::from(config.clock_hz));
                 let (name, [least, _, most]) = (names[index], limits);
                 let reason = format!(
                     "the {name} must be {least} to {most} ns, but {clock} gives steps of {step:.0} ns: use a faster clock"

@@ -1,7 +1,6 @@
-use crate::prelude::*;
-
 use super::timer::Timer;
 use crate::common::{Register, constant, with_defaults};
+use crate::prelude::*;
 
 /// Streams a record of 13 bytes at the end of each second. The counts stop at their largest values.
 #[derive(LogicBlock)]

@@ -1,6 +1,5 @@
-use crate::prelude::*;
-
 use crate::common::{Register, constant, with_defaults};
+use crate::prelude::*;
 
 /// Expires once in every so many cycles, counted from power-up or from the last `restart`.
 #[derive(LogicBlock)]
@@ -15,7 +14,9 @@ pub(super) struct Timer {
 }
 
 impl Timer {
-    /// `cycles` is from 2 to 2^31.
+    pub const MAX_CYCLES: u64 = 1 << 31;
+
+    /// `cycles` is 2 at least.
     pub fn new(cycles: u64) -> Self {
         with_defaults! {
             [clock, restart, expired],

@@ -1,9 +1,8 @@
 use std::collections::BTreeMap;
 
-use crate::prelude::*;
-
 use super::Command;
 use crate::common::{Register, with_defaults};
+use crate::prelude::*;
 
 /// Holds a command's code, and looks it up in the command set.
 #[derive(LogicBlock)]

@@ -1,4 +1,4 @@
-use crate::options::{choices, options};
+use crate::{choices, options};
 
 choices! {
     /// The linear image sensor.

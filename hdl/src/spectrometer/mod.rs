@@ -8,16 +8,14 @@
 //! Each half is a design of its own, and [`Spectrometer`] is both in one chip.
 
 mod bridge;
-mod byte_queue;
 mod command;
 mod command_decoder;
 mod config;
 mod pacer;
 mod sensor;
 
-use crate::prelude::*;
-
 use crate::common::{Optional, with_defaults};
+use crate::prelude::*;
 use crate::{ConfigError, Design, DesignClock, Options};
 pub use bridge::Bridge;
 pub use command::Command;

@@ -1,6 +1,5 @@
-use crate::prelude::*;
-
 use crate::common::{Register, constant, with_defaults};
+use crate::prelude::*;
 
 /// Marks off equal spans of time.
 #[derive(LogicBlock)]

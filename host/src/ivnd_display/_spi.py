@@ -77,7 +77,9 @@ class VirtualSpi:
             view = memoryview(values)
         except TypeError:
             view = None
-        self._transfer(view.tobytes() if view is not None and view.c_contiguous else _as_bytes(values, limited=False))
+        self._transfer(
+            view.tobytes() if view is not None and view.c_contiguous else _as_bytes(values, limited=False)
+        )
 
     def xfer(
         self, values: Iterable[int], speed_hz: int = 0, delay_usecs: int = 0, bits_per_word: int = 0, /

@@ -102,8 +102,7 @@ impl Apply {
     /// rust-hdl derives. The type system cannot tell that from a user's own to another width.
     fn conversion(&self, operand: &Ident, witness: TokenStream) -> TokenStream {
         let Self { hdl, runtime, span } = self;
-        let (witness, operand) =
-            (typed(witness), Ident::new(&operand.to_string(), operand.span().located_at(*span)));
+        let witness = typed(witness);
         quote_spanned! {*span=> {
             fn known<A: #runtime::Convert<R, M>, R, M>(from: #runtime::Sym<A>, to: Option<R>) -> Option<R> {
                 const {
@@ -114,8 +113,9 @@ impl Apply {
                 };
                 to
             }
-            let witness = #witness;
-            #hdl.apply(known(#operand, witness), #runtime::Op::Resize, &[#operand.untyped()])
+            // Under a name of the user's line, so that an error is shown there.
+            let (witness, source) = (#witness, #operand);
+            #hdl.apply(known(source, witness), #runtime::Op::Resize, &[#operand.untyped()])
         }}
     }
 }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashMap;
 
 use super::{Finding, Problem};
-use crate::error::{Error, shown_path};
+use crate::error::{Error, display_path};
 use crate::flat::{Flat, Op, Synchronizer, Word};
 use crate::netlist::Netlist;
 
@@ -193,12 +193,12 @@ impl Finder<'_> {
         let crossing = |&(scope, word, is_first_stage): &(usize, Word, bool),
                         (&source, &is_guarded): (&Word, &bool)| Crossing {
             from: match graph.op(source) {
-                Op::Register(index) => shown_path(&scopes[registers[index].scope].path),
+                Op::Register(index) => display_path(&scopes[registers[index].scope].path),
                 Op::Input(pin) => self.port(pin),
                 _ => String::new(),
             },
             from_clock: self.domain(source).flatten().map(|pin| self.port(pin)),
-            to: shown_path(&scopes[scope].path),
+            to: display_path(&scopes[scope].path),
             to_clock: self.port(clock),
             from_scope: match graph.op(source) {
                 Op::Register(index) => Some(registers[index].scope),

@@ -8,7 +8,7 @@ use std::fmt;
 pub use crossings::{Crossing, Passage};
 use rust_hdl::prelude::Block;
 
-use crate::error::{Error, Origin, shown_path};
+use crate::error::{Error, Origin, display_path};
 use crate::netlist::Netlist;
 
 /// The kinds of [`Finding`].
@@ -146,7 +146,7 @@ impl Check {
         findings.extend(crossings.iter().filter_map(|crossing| crossing.finding(netlist)));
         findings.extend(crossings::split_buses(netlist, &crossings, &self.independent));
         findings.extend(netlist.flat.races.iter().map(|&(early, late)| {
-            let [first, second] = [early, late].map(|scope| shown_path(&netlist.flat.scopes[scope].path));
+            let [first, second] = [early, late].map(|scope| display_path(&netlist.flat.scopes[scope].path));
             let message = format!(
                 "the clock of `{second}` passes through other blocks, so in rust-hdl's simulation a value races \
                  through `{first}` and `{second}` in one edge, which it does not in hardware: give both the same clock signal"

@@ -26,7 +26,7 @@ pub(super) fn find(netlist: &Netlist) -> Vec<Finding> {
 /// The inputs of the whole circuit that nothing reads.
 pub(super) fn inputs(netlist: &Netlist) -> Vec<Finding> {
     let flat = &netlist.flat;
-    if !flat.obstacles.is_empty() {
+    if !flat.unsupported.is_empty() {
         return Vec::new();
     }
     let writes = flat.memories.iter().filter_map(|memory| memory.write);

@@ -14,7 +14,7 @@ use rand_chacha::ChaCha8Rng;
 use rust_hdl::prelude::Block;
 
 use crate::access::Handles;
-use crate::error::{Error, join_path, short_type, shown_path};
+use crate::error::{Error, display_path, join_path, short_type};
 use crate::ir::Module;
 use crate::netlist::{Netlist, take_start_values};
 use crate::scan::{Scope, scan};
@@ -102,7 +102,7 @@ impl Checker<'_> {
         if let Some(name) = self.rust_type.filter(|_| path.is_empty() && origin.is_none()) {
             details += &format!(" (in `{}`)", short_type(name));
         }
-        self.errors.push(Error::Differs { path: shown_path(path), details }.at(origin));
+        self.errors.push(Error::Differs { path: display_path(path), details }.at(origin));
     }
 }
 

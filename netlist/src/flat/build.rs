@@ -5,7 +5,7 @@ use num_bigint::BigUint;
 use super::nets::{Driver, Wiring};
 use super::wide::{Evaluator, Wide, word_masks, word_of};
 use super::{Assertion, Edge, FIRST_DERIVED, Flat, Memory, Op, Register, Word, Write};
-use crate::error::{Error, Origin, shown_path};
+use crate::error::{Error, Origin, display_path};
 use crate::ir::{self, Direction, Module, SignalId};
 use crate::ports::Port;
 use crate::types::Kind;
@@ -64,13 +64,13 @@ impl<'a> Builder<'a> {
                 self.declare_memory(scope, memory);
             }
             if module.foreign.is_some() {
-                self.obstruct(scope, "is written in Verilog");
+                self.mark_unsupported(scope, "is written in Verilog");
             }
         }
     }
 
-    fn obstruct(&mut self, scope: usize, reason: &'static str) {
-        self.flat.obstacles.push((shown_path(&self.flat.scopes[scope].path), reason));
+    fn mark_unsupported(&mut self, scope: usize, reason: &'static str) {
+        self.flat.unsupported.push((display_path(&self.flat.scopes[scope].path), reason));
     }
 
     fn declare_register(&mut self, scope: usize, signal: SignalId, start: &BigUint) {
@@ -177,7 +177,7 @@ impl<'a> Builder<'a> {
     fn connect_state(&mut self, scope: usize) {
         let module = self.module(scope);
         for &ir::Assertion { signal, line, ref text } in &module.assertions {
-            let message = format!("`{text}` fails in `{}`", shown_path(&self.flat.scopes[scope].path));
+            let message = format!("`{text}` fails in `{}`", display_path(&self.flat.scopes[scope].path));
             let message =
                 module.origin.map_or(message.clone(), |origin| Origin { line, ..origin }.describe(message));
             self.flat.assertions.push(Assertion {

@@ -1,5 +1,6 @@
 //! The whole hierarchy as one graph of word operations between registers and memories.
 
+mod branches;
 mod build;
 mod graph;
 mod nets;
@@ -7,6 +8,8 @@ mod races;
 mod synchronizers;
 mod wide;
 
+pub use branches::Branch;
+pub(crate) use branches::branches;
 pub(crate) use build::flatten;
 pub use graph::{Binary, Graph, Op, Word, low_bits};
 pub use synchronizers::Synchronizer;
@@ -27,7 +30,7 @@ pub struct Flat {
     pub registers: Vec<Register>,
     pub memories: Vec<Memory>,
     /// What only Verilog can run: each an instance path and the reason.
-    pub obstacles: Vec<(String, &'static str)>,
+    pub unsupported: Vec<(String, &'static str)>,
     /// The clocks that logic makes.
     pub derived_clocks: Vec<Word>,
     pub assertions: Vec<Assertion>,
@@ -130,6 +133,14 @@ impl Flat {
     /// The Rust path of a net.
     pub fn path(&self, net: &Net) -> String {
         join_path(&self.scopes[net.scope].path, &net.name)
+    }
+
+    /// The index of the net with this Rust path.
+    pub fn find_net(&self, path: &str) -> Option<usize> {
+        let may_hold = |scope: &Scope| path.starts_with(&scope.path);
+        self.nets
+            .iter()
+            .position(|net| !net.is_temporary && may_hold(&self.scopes[net.scope]) && self.path(net) == path)
     }
 
     /// Every signal but the top's ports and the clocks, with its path. A flip-flop is one signal.

@@ -135,7 +135,7 @@ impl<F: Fn(SignalId) -> Wide> Evaluator<'_, F> {
         words[1..].iter().fold(words[0], |all, &word| self.graph.binary(binary, all, word))
     }
 
-    fn equal(&mut self, a: &[Word], b: &[Word]) -> Word {
+    pub fn equal(&mut self, a: &[Word], b: &[Word]) -> Word {
         let same = self.each(Binary::Eq, a, b);
         self.fold(Binary::And, &same)
     }

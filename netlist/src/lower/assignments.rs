@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use num_bigint::BigUint;
 use num_traits::Zero;
 
-use crate::error::{Error, join_path, shown_path};
+use crate::error::{Error, display_path, join_path};
 use crate::expr::{Expr, ones};
 use crate::ir::{Action, Direction, Module, Role, Signal, SignalId, Statement, walk, walk_mut};
 
@@ -75,7 +75,8 @@ pub(super) fn settle(module: &mut Module, block: &str) -> Vec<Error> {
                 let reason = format!(
                     "`{name}` is read where only some paths have assigned it: give it a default first"
                 );
-                errors.push(Error::Unsupported { path: shown_path(block), reason }.at(module.locate(reader)));
+                errors
+                    .push(Error::Unsupported { path: display_path(block), reason }.at(module.locate(reader)));
             }
             _ => {}
         }

@@ -14,7 +14,7 @@ use crate::ir::{Memory, Module, Register, SignalId, Statement, Tristate, WritePo
 use crate::scan::{Scope, parse_literal};
 
 /// A memory of 2^24 words is far beyond any FPGA, and the simulators still hold it whole.
-const MOST_ADDRESS_BITS: usize = 24;
+const MAX_ADDRESS_BITS: usize = 24;
 
 /// Fills in `module` if `code` is a known leaf, and otherwise gives `None`.
 pub(super) fn recognise(module: &mut Module, scope: &Scope, code: &str) -> Option<Result<(), Refusal>> {
@@ -31,11 +31,11 @@ pub(super) fn recognise(module: &mut Module, scope: &Scope, code: &str) -> Optio
         memory.fill = present(memory.read_data);
     }
     memory.contents.retain(|_, word| *word != memory.fill);
-    let fits = module.signals[memory.read_address].ty.width <= MOST_ADDRESS_BITS;
+    let fits = module.signals[memory.read_address].ty.width <= MAX_ADDRESS_BITS;
     Some(if fits {
         Ok(())
     } else {
-        Err(format!("a memory may have at most {MOST_ADDRESS_BITS} address bits"))
+        Err(format!("a memory may have at most {MAX_ADDRESS_BITS} address bits"))
     })
 }
 

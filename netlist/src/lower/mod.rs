@@ -11,7 +11,7 @@ mod typed;
 use rust_hdl::prelude::Verilog;
 use rustc_hash::FxHashMap;
 
-use crate::error::{Error, join_path, shown_path};
+use crate::error::{Error, display_path, join_path};
 use crate::expr::{Expr, Node};
 use crate::ir::{Direction, Foreign, Instance, Module, Role, Signal, Statement, walk};
 use crate::scan::{Description, Pin, Scope};
@@ -67,7 +67,7 @@ impl Library<'_> {
             errors = assignments::settle(&mut module, path);
         }
         if matches!(scope.description, Description::RustHdl(Verilog::Empty)) && !errors.is_empty() {
-            errors = vec![Error::Unsupported { path: shown_path(path), reason: NO_MACRO.into() }];
+            errors = vec![Error::Unsupported { path: display_path(path), reason: NO_MACRO.into() }];
         }
         // Equal blocks have equal faults, so only the first is reported.
         let index = *self.known.entry(module).or_insert_with_key(|module| {
@@ -143,17 +143,17 @@ impl Library<'_> {
             Description::Panic(message) => refusals.push(format!("its `hdl` panics: {message}")),
             Description::RustHdl(verilog) => refusals.extend(from_rust_hdl(&mut module, scope, verilog)),
         }
-        for port in scope.ports.len()..ports.len() {
-            let is_its_pin = |signal: &Signal| {
-                matches!(signal.role, Role::Pin(_)) && signal.name == ports[port].signal.name
-            };
+        for (port, promoted) in ports.iter().enumerate().skip(scope.ports.len()) {
+            let is_its_pin =
+                |signal: &Signal| matches!(signal.role, Role::Pin(_)) && signal.name == promoted.signal.name;
             let pin = module.signals.iter().position(is_its_pin);
             module.statements.extend(
-                pin.map(|pin| Statement::assign(0, pin, Expr::signal(port, ports[port].signal.ty.width))),
+                pin.map(|pin| Statement::assign(0, pin, Expr::signal(port, promoted.signal.ty.width))),
             );
         }
-        errors
-            .extend(refusals.into_iter().map(|reason| Error::Unsupported { path: shown_path(path), reason }));
+        errors.extend(
+            refusals.into_iter().map(|reason| Error::Unsupported { path: display_path(path), reason }),
+        );
         (module, errors)
     }
 }

@@ -22,7 +22,7 @@ use crate::types::Type;
 type Ties = Vec<(SignalId, SignalId)>;
 
 /// More than any circuit needs, and few enough to refuse at once.
-const MOST_ITERATIONS: usize = 1 << 20;
+const MAX_ITERATIONS: usize = 1 << 20;
 const MAX_REFUSALS: usize = 100;
 
 /// The statements, the ties and the arguments of `signed_bit_cast`, and why any lines are missing.
@@ -196,9 +196,9 @@ impl Lowering<'_> {
     }
 
     fn unroll(&mut self, repeat: &VerilogLoop, origin: u64) -> Result<Vec<Statement>, Refusal> {
-        let bound = |literal| read_literal(literal).1.to_usize().filter(|&n| n <= MOST_ITERATIONS);
+        let bound = |literal| read_literal(literal).1.to_usize().filter(|&n| n <= MAX_ITERATIONS);
         let (Some(from), Some(to)) = (bound(&repeat.from), bound(&repeat.to)) else {
-            return Err(format!("a loop's bounds must be within 0..={MOST_ITERATIONS}"));
+            return Err(format!("a loop's bounds must be within 0..={MAX_ITERATIONS}"));
         };
         let mut unrolled = Vec::new();
         for value in from..to {

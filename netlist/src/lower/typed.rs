@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::refuse_target;
-use crate::error::{Error, Origin, shown_path};
+use crate::error::{Error, Origin, display_path};
 use crate::expr::{Expr, Node};
 use crate::ir::{Action, Assertion, Module, Role, Signal, SignalId, walk_mut};
 use crate::scan::Scope;
@@ -51,7 +51,7 @@ pub(super) fn lower(module: &mut Module, scope: &Scope, body: &Body, path: &str)
     refusals.sort();
     refusals.dedup();
     let error = |(line, reason)| {
-        Error::Unsupported { path: shown_path(path), reason }.at(Some(Origin { line, ..body.origin }))
+        Error::Unsupported { path: display_path(path), reason }.at(Some(Origin { line, ..body.origin }))
     };
     refusals.into_iter().map(error).collect()
 }

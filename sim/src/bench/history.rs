@@ -7,14 +7,14 @@ use luxgate_netlist::internal::Netlist;
 use super::runner::Runner;
 use super::tracer::Tracer;
 use crate::engine::jit::Jit;
-use crate::engine::{Clock, World};
+use crate::engine::{Circuit, Clock, World};
 use crate::setup::History as Extent;
 use crate::{Setup, Time, Trace};
 
 /// On the jit, the state is saved after this many events and older ones are dropped.
 const CHECKPOINT_EVENTS: usize = 1 << 17;
 /// The other engines cannot be saved, so their history is given up after this many.
-const MOST_EVENTS: usize = 1 << 22;
+const MAX_EVENTS: usize = 1 << 22;
 /// A failure's waveform covers this many cycles of the fastest clock.
 const DRAWN_CYCLES: u64 = 20_000;
 
@@ -57,15 +57,24 @@ impl History {
     }
 
     #[inline]
-    pub fn record<C>(&mut self, runner: &mut Runner<C>, word: usize, value: u64) {
+    pub fn record(&mut self, runner: &mut Runner, word: usize, value: u64) {
         if self.events.len() < self.room || self.extent != Extent::None && self.make_room(runner) {
             self.events.push(Stimulus { time: Time::ps(runner.world.now), word, value });
         }
     }
 
-    pub fn add_clock<C>(&mut self, runner: &mut Runner<C>) {
+    pub fn add_clock(&mut self, runner: &mut Runner) {
         let World { now, clocks, .. } = &runner.world;
         self.clocks.extend(clocks.last().map(|&clock| (self.events.len(), *now, clock)));
+    }
+
+    /// Starts again from the present state, which the stimulus alone would not give.
+    pub fn restart(&mut self, runner: &mut Runner) {
+        let Some(jit) = runner.backend.jit() else { return *self = Self::new(Extent::None) };
+        self.events.clear();
+        self.clocks.iter_mut().for_each(|(events, ..)| *events = 0);
+        self.newer = None;
+        self.older = Some(Checkpoint { world: runner.world.clone(), state: jit.state().to_vec(), events: 0 });
     }
 
     /// Each clock as it was started.
@@ -74,7 +83,7 @@ impl History {
     }
 
     #[cold]
-    fn make_room<C>(&mut self, runner: &mut Runner<C>) -> bool {
+    fn make_room(&mut self, runner: &mut Runner) -> bool {
         if let Some(jit) = runner.backend.jit() {
             if let Some(older) = self.newer.take() {
                 self.events.drain(..older.events);
@@ -86,7 +95,7 @@ impl History {
                 state: jit.state().to_vec(),
                 events: self.events.len(),
             });
-        } else if self.events.len() >= MOST_EVENTS {
+        } else if self.events.len() >= MAX_EVENTS {
             *self = Self::new(Extent::None);
             return false;
         }
@@ -95,12 +104,18 @@ impl History {
     }
 
     /// Runs the history again on the jit, and writes every signal for the last part of it.
-    pub fn draw<C>(&self, netlist: &Netlist, setup: &Setup, original: &Runner<C>) -> Option<PathBuf> {
+    pub fn draw(
+        &self,
+        circuit: &mut dyn Circuit,
+        netlist: &Netlist,
+        setup: &Setup,
+        original: &Runner,
+    ) -> Option<PathBuf> {
         if self.extent == Extent::None {
             return None;
         }
         let (flat, end) = (&netlist.flat, original.world.now);
-        let mut jit = Jit::new(flat, setup).ok()?;
+        let mut jit = Jit::new(netlist, setup).ok()?;
         let mut world = World { pins: vec![0; original.world.pins.len()], ..World::default() };
         if let Some(start) = &self.older {
             jit.state().copy_from_slice(&start.state);
@@ -113,7 +128,6 @@ impl History {
         let trace = Trace::new(&path).including("*").between(Time::ps(from), Time::NEVER);
         let tracer = Some(Tracer::new(&trace, &flat.ports, Some((flat, &mut jit))).ok()?);
         let mut runner = Runner {
-            circuit: (),
             backend: Box::new(jit),
             world,
             responses: original.responses.clone(),
@@ -122,22 +136,22 @@ impl History {
             assertions: Vec::new(),
         };
         // A fault here is the failure that is being drawn.
-        self.play(&mut runner, end).ok();
+        self.play(circuit, &mut runner, end).ok();
         runner.finish_trace().ok().map(|()| path)
     }
 
-    fn play(&self, runner: &mut Runner<()>, end: u64) -> Result<(), String> {
-        runner.settle()?;
+    fn play(&self, circuit: &mut dyn Circuit, runner: &mut Runner, end: u64) -> Result<(), String> {
+        runner.settle(circuit)?;
         let mut clocks = self.clocks.iter().skip(runner.world.clocks.len()).peekable();
         for index in 0..=self.events.len() {
             while let Some(&(_, time, clock)) = clocks.next_if(|(events, ..)| *events == index) {
-                runner.run(time)?;
+                runner.run(circuit, time)?;
                 runner.world.clocks.push(clock);
             }
             let Some(event) = self.events.get(index) else { break };
-            runner.run(event.time.as_ps())?;
-            runner.set(event.word, event.value, &[])?;
+            runner.run(circuit, event.time.as_ps())?;
+            runner.set(circuit, event.word, event.value, &[])?;
         }
-        runner.run(end).map(drop)
+        runner.run(circuit, end).map(drop)
     }
 }

@@ -1,43 +1,52 @@
 //! The bench: a circuit on an engine, and the clock that tests drive it by.
 
+mod benchmark;
 mod history;
+mod inner;
+mod part;
 mod ports;
+mod process;
 mod replay;
 mod runner;
 mod tracer;
 mod untyped;
+mod wires;
 
-use luxgate_netlist::internal::{Direction, Kind, Netlist, Port as PortLayout, ports_of, word_count};
+use std::panic::Location;
+
 use rust_hdl::prelude::Block;
 
-use crate::engine::jit::Jit;
-use crate::engine::lockstep::{Lockstep, Member};
-use crate::engine::reference::{Circuit, Reference};
-use crate::engine::verilator::Verilated;
-use crate::engine::{Backend, Fault, World};
+use crate::engine::Circuit;
+use crate::engine::reference::Driven;
 use crate::port::{ClockPort, Input, Output, Port, Scalar};
-use crate::{Engine, Error, Failure, Setup, Time};
-use history::History;
-pub use replay::Recording;
-use runner::{Response, Runner};
-use tracer::Tracer;
+use crate::{Error, Setup, Time};
+pub use benchmark::Recording;
+pub use inner::Memory;
+use part::Wired;
+pub use part::{Attached, Part};
+use process::Scheduler;
+pub use process::{Process, Task};
+pub use replay::Replayed;
+use wires::Core;
+pub use wires::Wires;
+
+/// Parts and processes that answer each other more often than this in one instant will never stop.
+const MAX_ROUNDS: usize = 1000;
 
 /// A circuit that is being simulated.
 ///
-/// Time only moves in the `run`, `tick` and `wait` methods. When one returns, every clock edge up
-/// to and including the present instant has happened, so an input that is then set is first
+/// Time only moves in the `run`, `tick`, `wait` and `join` methods. When one returns, every clock edge
+/// up to and including the present instant has happened, so an input that is then set is first
 /// sampled by the next edge. Inputs start at zero.
 pub struct Bench<B> {
-    runner: Runner<Circuit<B>>,
-    ports: Vec<PortLayout>,
-    setup: Setup,
-    netlist: Option<Netlist>,
-    history: History,
-    watched: Vec<usize>,
-    /// A watched output changed when an input was set.
-    woken: bool,
-    /// The first failure, which every later run returns.
-    failure: Option<Error>,
+    core: Core,
+    circuit: Driven<B>,
+    /// Lets methods reach the circuit with no bound on `B`.
+    erase: fn(&mut Driven<B>) -> &mut dyn Circuit,
+    parts: Vec<Box<dyn Wired>>,
+    scheduler: Scheduler,
+    /// The words that the test itself watches, each with the value that it last saw.
+    seen: Vec<(usize, u64)>,
 }
 
 impl<B: Block + 'static> Bench<B> {
@@ -46,157 +55,122 @@ impl<B: Block + 'static> Bench<B> {
     /// # Errors
     /// The circuit has no netlist, an engine cannot run it, or the waveform cannot be created.
     pub fn new(mut circuit: B, setup: &Setup) -> Result<Self, Error> {
-        let mut engines = setup.engines.clone();
-        let needs_probes = setup.trace.as_ref().is_some_and(|trace| !trace.patterns.is_empty());
-        if engines.is_empty() || needs_probes && !engines.contains(&Engine::Jit) {
-            engines.push(Engine::Jit);
-        }
-        let setup = Setup { engines, ..setup.clone() };
-        let netlist = Netlist::for_bench(&mut circuit, setup.mutation.as_ref());
-        let ports =
-            netlist.as_ref().map_or_else(|_| ports_of(&circuit), |netlist| netlist.flat.ports.clone());
-        let mut members: Vec<Member<Circuit<B>>> = Vec::new();
-        for &engine in &setup.engines {
-            let netlist = || netlist.as_ref().map_err(|error| Error::Netlist(error.clone()));
-            let backend: Box<dyn Backend<_> + Send> = match engine {
-                Engine::Jit => Box::new(Jit::new(&netlist()?.flat, &setup)?),
-                Engine::RustHdl => Box::new(Reference::new(&circuit, &ports)),
-                Engine::Verilator => Box::new(Verilated::new(netlist()?, &setup)?),
-            };
-            members.push((engine, backend));
-        }
-        let mut backend =
-            if members.len() == 1 { members.remove(0).1 } else { Box::new(Lockstep::new(members, &ports)) };
-        let netlist = netlist.ok();
-        let flat = netlist.as_ref().map(|netlist| &netlist.flat);
-        let tracer = setup.trace.as_ref().map(|trace| Tracer::new(trace, &ports, flat.zip(backend.jit())));
-        let trusts_netlist = !setup.engines.contains(&Engine::RustHdl);
-        let runner = Runner {
-            circuit: Circuit { block: circuit, drivers: Vec::new() },
-            world: World { pins: vec![0; word_count(&ports) + 1], ..World::default() },
-            responses: responses(&ports, netlist.as_ref().filter(|_| trusts_netlist)),
-            tracer: tracer.transpose()?,
-            verdict: word_count(&ports),
-            assertions: flat
-                .iter()
-                .flat_map(|flat| &flat.assertions)
-                .map(|assertion| assertion.message.clone())
-                .collect(),
-            backend,
+        let mut bench = Self {
+            core: Core::new(&mut circuit, setup)?,
+            circuit: Driven { block: circuit, drivers: Vec::new(), untyped: Vec::new() },
+            erase: |circuit| circuit,
+            parts: Vec::new(),
+            scheduler: Scheduler::default(),
+            seen: Vec::new(),
         };
-        let history = History::new(setup.history);
-        let mut bench =
-            Self { runner, ports, setup, netlist, history, watched: Vec::new(), woken: false, failure: None };
-        bench.runner.watch(&[]);
-        bench.runner.settle().map_err(|fault| bench.fail(fault))?;
-        Ok(bench)
+        bench.wires().settle().map(|()| bench)
     }
-}
-
-/// What setting each word of the pins needs from the engine.
-fn responses(ports: &[PortLayout], netlist: Option<&Netlist>) -> Vec<Response> {
-    let flat = netlist.map(|netlist| &netlist.flat).filter(|flat| flat.obstacles.is_empty());
-    let mut responses =
-        vec![if flat.is_some() { Response::None } else { Response::Settle }; word_count(ports)];
-    for pin in flat.iter().flat_map(|flat| {
-        flat.inputs_of(flat.observed().map(|(_, word)| word).chain(flat.derived_clocks.iter().copied()))
-    }) {
-        responses[pin] = Response::Settle;
-    }
-    for port in ports.iter().filter(|port| port.direction == Direction::In && port.ty.kind == Kind::Clock) {
-        responses[port.word] = Response::Edge;
-    }
-    responses
 }
 
 impl<B> Bench<B> {
+    #[inline]
+    fn wires(&mut self) -> Wires<'_> {
+        Wires { core: &mut self.core, circuit: (self.erase)(&mut self.circuit) }
+    }
+
     /// The simulated time.
     #[inline]
     pub fn now(&self) -> Time {
-        Time::ps(self.runner.world.now)
+        self.core.now()
     }
 
     /// The present value of a port.
     #[inline]
     pub fn get<T: Scalar>(&self, port: impl Port<T>) -> T::Value {
-        T::decode(self.runner.world.pins[port.place().word])
+        self.core.get(port)
     }
 
     /// The bits of a port of any type and width, least significant word first.
     pub fn words<T>(&self, port: impl Port<T>) -> &[u64] {
-        let place = port.place();
-        &self.runner.world.pins[place.word..][..self.ports[place.port].words().len()]
+        self.core.words(port)
     }
 
     /// Drives an input from now on. A value that does not fit fails the next run.
     #[inline]
     pub fn set<T: Scalar>(&mut self, port: Input<T>, value: T::Value) {
-        match T::encode(value) {
-            Some(word) => self.set_word(port.0.word, word),
-            None => self.refuse(port.0.port, format!("{value:?}")),
-        }
+        self.wires().set(port, value);
     }
 
     /// Drives an input of any type and width, least significant word first.
     pub fn set_words<T>(&mut self, port: Input<T>, words: &[u64]) {
-        let width = self.ports[port.0.port].ty.width;
-        let used = words.iter().rposition(|&word| word != 0);
-        if used.is_some_and(|top| 64 * (top + 1) - words[top].leading_zeros() as usize > width) {
-            return self.refuse(port.0.port, format!("{words:#x?}").replace(['\n', ' '], ""));
-        }
-        let values =
-            (port.0.word..).zip(words.iter().copied().chain(std::iter::repeat(0))).take(width.div_ceil(64));
-        let mut changes: Vec<_> =
-            values.filter(|&(word, value)| self.runner.world.pins[word] != value).collect();
-        // The circuit must not see a mixture of the old value and the new, so only one word wakes it.
-        let responds = |&(word, _): &(usize, u64)| self.runner.responses[word] != Response::None;
-        let last = changes.iter().position(responds).map(|index| changes.remove(index));
-        for (word, value) in changes {
-            self.history.record(&mut self.runner, word, value);
-            self.runner.world.pins[word] = value;
-        }
-        last.into_iter().for_each(|(word, value)| self.set_word(word, value));
-    }
-
-    #[cold]
-    fn refuse(&mut self, port: usize, value: String) {
-        let PortLayout { path, ty, .. } = &self.ports[port];
-        self.fail(format!("{value} does not fit the {} bits of `{path}`", ty.width));
-    }
-
-    #[inline]
-    fn set_word(&mut self, word: usize, value: u64) {
-        if self.runner.world.pins[word] == value {
-            return;
-        }
-        self.history.record(&mut self.runner, word, value);
-        match self.runner.set(word, value, &self.watched) {
-            Ok(changed) => self.woken |= changed,
-            Err(fault) => drop(self.fail(fault)),
-        }
+        self.wires().set_words(port, words);
     }
 
     /// From now on, a change of `port` ends [`run_until`](Self::run_until).
     pub fn watch<T>(&mut self, port: Output<T>) {
-        self.watched.extend(self.ports[port.0.port].words());
-        self.watched.sort_unstable();
-        self.watched.dedup();
-        self.runner.watch(&self.watched);
+        self.core.watch(port.0.words());
+        self.seen.extend(port.0.words().map(|word| (word, self.core.runner.world.pins[word])));
+    }
+
+    /// Serves the parts and the processes until they rest. Returns when one of them next needs it.
+    #[inline]
+    fn serve(&mut self) -> Result<Time, Error> {
+        let mut wires = Wires { core: &mut self.core, circuit: (self.erase)(&mut self.circuit) };
+        for _ in 0..MAX_ROUNDS {
+            wires.core.woken = false;
+            let mut next = Time::NEVER;
+            for part in &mut self.parts {
+                next = next.min(part.serve(&mut wires)?);
+            }
+            if !self.scheduler.processes.is_empty() {
+                next = next.min(self.scheduler.serve(&mut wires)?);
+            }
+            if let Some(failure) = &wires.core.failure {
+                return Err(failure.clone());
+            } else if !wires.core.woken && next > wires.now() {
+                return Ok(next);
+            }
+        }
+        Err(wires.fail("the parts and the processes never come to rest in this instant"))
+    }
+
+    /// Runs to `time` and returns false, or returns true as soon as `is_done`. That is asked whenever a
+    /// part or a process has been served, or a watched output has changed.
+    ///
+    /// # Errors
+    /// As [`run_until`](Self::run_until).
+    #[inline]
+    pub fn run_until_or(
+        &mut self,
+        time: Time,
+        mut is_done: impl FnMut(&Self) -> bool,
+    ) -> Result<bool, Error> {
+        let end = time.min(Time::NEVER - Time::ps(1));
+        loop {
+            let next = self.serve()?;
+            if is_done(self) {
+                return Ok(true);
+            } else if self.now() >= end {
+                return Ok(false);
+            }
+            self.wires().advance(next.min(end))?;
+        }
     }
 
     /// Runs to `time` and returns false, or returns true as soon as a watched output has changed.
     ///
     /// # Errors
-    /// An `assert!` in the circuit fails, engines in lockstep differ, a RAM collides, or an earlier step failed.
+    /// An `assert!` in the circuit fails, a part sees a rule broken, engines in lockstep differ, a RAM
+    /// collides, or an earlier step failed.
     #[inline]
     pub fn run_until(&mut self, time: Time) -> Result<bool, Error> {
-        if let Some(failure) = &self.failure {
-            return Err(failure.clone());
-        } else if std::mem::take(&mut self.woken) {
-            return Ok(true);
-        }
-        let until = time.min(Time::NEVER).max(self.now()).as_ps();
-        self.runner.run(until).map_err(|fault| self.fail(fault))
+        let has_changed = |bench: &Self| {
+            bench.seen.iter().any(|&(word, value)| bench.core.runner.world.pins[word] != value)
+        };
+        let result = self.run_until_or(time, has_changed);
+        self.catch_up();
+        result
+    }
+
+    /// The test has now had the chance to see its watched words.
+    #[inline]
+    fn catch_up(&mut self) {
+        self.seen.iter_mut().for_each(|(word, value)| *value = self.core.runner.world.pins[*word]);
     }
 
     /// Runs for `duration`, whatever changes.
@@ -204,9 +178,9 @@ impl<B> Bench<B> {
     /// # Errors
     /// As [`run_until`](Self::run_until).
     pub fn run_for(&mut self, duration: Time) -> Result<(), Error> {
-        let end = self.now() + duration;
-        while self.run_until(end)? {}
-        Ok(())
+        let result = self.run_until_or(self.now() + duration, |_| false);
+        self.catch_up();
+        result.map(drop)
     }
 
     /// Runs through `count` rising edges of `clock`, and stops at the last.
@@ -214,9 +188,9 @@ impl<B> Bench<B> {
     /// # Errors
     /// As [`run_until`](Self::run_until).
     pub fn tick(&mut self, clock: ClockPort, count: u64) -> Result<(), Error> {
-        let (period, next) = (self.runner.world.clocks[clock.0].period, self.next_rise(clock));
+        let period = Time::ps(self.core.runner.world.clocks[clock.0].period);
         match count.checked_sub(1) {
-            Some(more) => self.run_for(next - self.now() + Time::ps(period) * more),
+            Some(more) => self.run_for(self.next_rise(clock) - self.now() + period * more),
             None => Ok(()),
         }
     }
@@ -224,7 +198,25 @@ impl<B> Bench<B> {
     /// When `clock` next rises.
     #[inline]
     pub fn next_rise(&self, clock: ClockPort) -> Time {
-        Time::ps(self.runner.world.clocks[clock.0].next[1])
+        self.core.next_rise(clock)
+    }
+
+    /// Runs until `condition`, with `words` watched meanwhile. Returns false after `limit`.
+    fn wait(
+        &mut self,
+        words: Vec<usize>,
+        limit: Time,
+        condition: impl FnMut(&Self) -> bool,
+    ) -> Result<bool, Error> {
+        let watched = self.core.watched.clone();
+        self.core.watch(words);
+        let result = self.run_until_or(self.now() + limit, condition);
+        // A process may have begun to wait for one of them.
+        if self.scheduler.processes.is_empty() {
+            self.core.watch_only(watched);
+        }
+        self.catch_up();
+        result
     }
 
     /// Runs until `port` has `value`.
@@ -237,33 +229,34 @@ impl<B> Bench<B> {
         value: T::Value,
         limit: Time,
     ) -> Result<(), Error> {
-        let (end, watched) = (self.now() + limit, self.watched.clone());
-        self.watch(port);
-        let mut result = Ok(true);
-        while self.get(port) != value && matches!(result, Ok(true)) {
-            result = self.run_until(end);
-        }
-        self.runner.watch(&watched);
-        self.watched = watched;
-        result?;
-        if self.get(port) == value {
+        if self.wait(port.0.words().collect(), limit, |bench| bench.get(port) == value)? {
             return Ok(());
         }
-        Err(self.fail(format!("`{}` did not become {value:?} within {limit}", self.ports[port.0.port].path)))
+        Err(self
+            .fail(format!("`{}` did not become {value:?} within {limit}", self.core.ports[port.0.port].path)))
+    }
+
+    /// Runs until `condition` is true, which may look at any output, probe or part.
+    ///
+    /// # Errors
+    /// It is not after `limit`; or as [`run_until`](Self::run_until).
+    #[track_caller]
+    pub fn wait_until(&mut self, limit: Time, condition: impl FnMut(&Self) -> bool) -> Result<(), Error> {
+        if self.wait(self.core.output_words(), limit, condition)? {
+            return Ok(());
+        }
+        let caller = Location::caller();
+        Err(self.fail(format!(
+            "{}:{}: waited {limit} in vain for its condition",
+            caller.file(),
+            caller.line()
+        )))
     }
 
     /// Ends the run with a failure of the test's own, which gets the time, the seed and a waveform.
     #[cold]
     pub fn fail(&mut self, message: impl Into<String>) -> Error {
-        let message: Fault = message.into();
-        if let Some(first) = &self.failure {
-            return first.clone();
-        }
-        let traced = self.setup.trace.as_ref().map(|trace| trace.path.clone());
-        let traced = traced.filter(|_| self.runner.finish_trace().is_ok());
-        let vcd = traced.or_else(|| self.history.draw(self.netlist.as_ref()?, &self.setup, &self.runner));
-        let failure = Failure { message, time: self.now(), seed: self.setup.seed, vcd };
-        self.failure.insert(Error::Failed(Box::new(failure))).clone()
+        self.wires().fail(message)
     }
 
     /// Ends the run and closes its waveform. Dropping the bench does the same, but hides errors.
@@ -271,20 +264,26 @@ impl<B> Bench<B> {
     /// # Errors
     /// The run had failed, or the waveform could not be written.
     pub fn finish(&mut self) -> Result<(), Error> {
-        if let Err(fault) = self.runner.check_assertions() {
+        if let Err(fault) = self.core.runner.check_assertions() {
             self.fail(fault);
         }
-        self.runner.finish_trace()?;
-        self.failure.clone().map_or(Ok(()), Err)
+        self.core.runner.finish_trace()?;
+        self.core.failure.clone().map_or(Ok(()), Err)
     }
 }
 
 /// A failed `assert!` gets the time, the seed and a waveform too.
 impl<B> Drop for Bench<B> {
     fn drop(&mut self) {
-        if std::thread::panicking() && self.failure.is_none() && self.setup.mutation.is_none() {
+        if std::thread::panicking() && self.core.failure.is_none() && self.core.setup.mutation.is_none() {
             eprintln!("{}", self.fail("the bench stopped at this panic"));
         }
-        self.runner.finish_trace().ok();
+        let Core { runner, setup, .. } = &mut self.core;
+        runner.finish_trace().ok();
+        if let Some(coverage) = &setup.coverage
+            && let Some((sensors, state)) = runner.backend.jit().and_then(|jit| jit.coverage())
+        {
+            coverage.merge(sensors, state);
+        }
     }
 }

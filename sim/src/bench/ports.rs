@@ -2,10 +2,10 @@
 
 use std::marker::PhantomData;
 
-use luxgate_netlist::internal::value_of;
-use rust_hdl::prelude::{Atom, Block, Clock, Constant, In, InOut, Out, Probe, Signal, Synth};
+use rust_hdl::prelude::{Atom, Block, Clock, In, InOut, Out, Signal, Synth};
 
 use super::Bench;
+use super::inner::words_of;
 use crate::Time;
 use crate::engine;
 use crate::port::{ClockPort, FromWords, Input, Output, Place, Port};
@@ -14,52 +14,53 @@ impl<B: Block> Bench<B> {
     /// Names an input, as in `bench.input(|d| &mut d.mosi)`. A clock named so is set by hand.
     ///
     /// # Panics
-    /// Here and in the other methods that name a port, if the signal belongs to a sub-block.
+    /// Here and in the other methods that name an input, if the circuit drives the signal. An input of
+    /// a sub-block counts as the bench's if nothing drives it and it was `.connect()`ed.
+    #[track_caller]
     pub fn input<T: FromWords>(
         &mut self,
         reach: impl Fn(&mut B) -> &mut Signal<In, T> + Send + 'static,
     ) -> Input<T> {
         let port = self.find(|block| reach(block));
-        let words = self.ports[port].words();
-        let word = words.start;
+        let words = self.core.ports[port].words();
         let drive =
             move |block: &mut B, pins: &[u64]| reach(block).next = T::from_words(&pins[words.clone()]);
-        self.runner.circuit.drivers.push(Box::new(drive));
-        Input(Place { port, word }, PhantomData)
+        self.circuit.drivers.push(Box::new(drive));
+        Input(self.place(port), PhantomData)
     }
 
-    /// Names an output.
+    /// Names an output. That of a sub-block is [probed](Self::probe).
+    #[track_caller]
     pub fn output<T: Synth>(&mut self, reach: impl Fn(&mut B) -> &mut Signal<Out, T>) -> Output<T> {
-        let port = self.find(|block| reach(block));
-        Output(Place { port, word: self.ports[port].word }, PhantomData)
+        self.probe(reach)
     }
 
     /// Names a tri-state port. The input is its value while the circuit does not drive it, and the
     /// output is the value on the bus.
+    #[track_caller]
     pub fn bus<T: FromWords>(
         &mut self,
         reach: impl Fn(&mut B) -> &mut Signal<InOut, T> + Send + 'static,
     ) -> (Input<T>, Output<T>) {
         let port = self.find(|block| reach(block));
-        let (drive_word, word) = (self.ports[port].drive_word, self.ports[port].word);
-        self.runner.circuit.drivers.push(Box::new(move |block, pins| {
+        let (drive_word, word) = (self.core.ports[port].drive_word, self.core.ports[port].word);
+        let place = self.place(port);
+        self.circuit.drivers.push(Box::new(move |block, pins| {
             let signal = reach(block);
             if !signal.is_driving_tristate() {
                 signal.next = T::from_words(&pins[drive_word..word]);
             }
         }));
-        (Input(Place { port, word: drive_word }, PhantomData), Output(Place { port, word }, PhantomData))
+        (Input(Place { word: drive_word, ..place }, PhantomData), Output(place, PhantomData))
     }
 
     /// Drives an input of any type, such as an enum or a struct, with no handle. It is slower than
     /// [`set`](Self::set).
+    #[track_caller]
     pub fn set_value<T: Synth>(&mut self, reach: impl Fn(&mut B) -> &mut Signal<In, T>, value: T) {
         let port = self.find(&reach);
-        reach(&mut self.runner.circuit.block).next = value;
-        self.set_words(
-            Input::<T>(Place { port, word: self.ports[port].word }, PhantomData),
-            &words_of(value),
-        );
+        reach(&mut self.circuit.block).next = value;
+        self.set_words(Input::<T>(self.place(port), PhantomData), &words_of(value));
     }
 
     /// Whether a port of any type has this value.
@@ -68,6 +69,7 @@ impl<B: Block> Bench<B> {
     }
 
     /// Starts a clock, which first rises half a period from now.
+    #[track_caller]
     pub fn clock(
         &mut self,
         reach: impl Fn(&mut B) -> &mut Signal<In, Clock> + Send + 'static,
@@ -80,56 +82,47 @@ impl<B: Block> Bench<B> {
     ///
     /// # Panics
     /// If the period is under 2 ps, the delay is zero, or the clock is already running.
+    #[track_caller]
     pub fn clock_from(
         &mut self,
         reach: impl Fn(&mut B) -> &mut Signal<In, Clock> + Send + 'static,
         period: Time,
         delay: Time,
     ) -> ClockPort {
-        assert!(
-            period >= Time::ps(2) && delay > Time::ZERO,
-            "a clock needs a period of 2 ps and a delay of 1 ps"
-        );
-        let input = self.input(reach);
-        self.set(input, false);
-        let (pin, period, rise) = (input.0.word, period.as_ps(), (self.now() + delay).as_ps());
-        let clocks = &mut self.runner.world.clocks;
-        assert!(clocks.iter().all(|clock| clock.pin != pin), "this clock is already running");
-        clocks.push(engine::Clock { pin, period, high: period / 2, next: [rise + period / 2, rise] });
-        let port = ClockPort(clocks.len() - 1);
-        self.history.add_clock(&mut self.runner);
-        port
+        let pin = self.input(reach).0.word;
+        self.start_clock(pin, period, delay)
+    }
+
+    fn place(&self, port: usize) -> Place {
+        Place::of(port, &self.core.ports[port])
     }
 
     /// By address, since clones of a signal share its id.
     #[track_caller]
     fn find<A: Atom>(&mut self, reach: impl Fn(&mut B) -> &mut A) -> usize {
-        let block = &mut self.runner.circuit.block;
-        let mut finder = Finder { address: std::ptr::from_ref(reach(block)).addr(), passed: 0, found: None };
-        block.accept("top", &mut finder);
-        self.ports.iter().position(|port| Some(port.ordinal) == finder.found).expect(
-            "only the ports of the circuit itself can be named, and those inputs of its sub-blocks that nothing drives and that were `.connect()`ed",
-        )
+        let address = std::ptr::from_ref(reach(&mut self.circuit.block)).addr();
+        let signal = self.locate(address);
+        match self.layout().iter().position(|port| port.ordinal == signal.ordinal) {
+            Some(port) => port,
+            None => panic!("`{}` is driven by the circuit, so a test can only `probe` it", signal.path),
+        }
     }
 }
 
-fn words_of<T: Synth>(value: T) -> Vec<u64> {
-    let mut words = value_of(&Constant::new(value)).to_u64_digits();
-    words.resize(T::BITS.div_ceil(64), 0);
-    words
-}
-
-struct Finder {
-    address: usize,
-    passed: usize,
-    found: Option<usize>,
-}
-
-impl Probe for Finder {
-    fn visit_atom(&mut self, _: &str, atom: &dyn Atom) {
-        if std::ptr::from_ref(atom).addr() == self.address {
-            self.found = Some(self.passed);
-        }
-        self.passed += 1;
+impl<B> Bench<B> {
+    #[track_caller]
+    pub(super) fn start_clock(&mut self, pin: usize, period: Time, delay: Time) -> ClockPort {
+        assert!(
+            period >= Time::ps(2) && delay > Time::ZERO,
+            "a clock needs a period of 2 ps and a delay of 1 ps"
+        );
+        self.wires().set_word(pin, 0);
+        let (period, rise) = (period.as_ps(), (self.now() + delay).as_ps());
+        let clocks = &mut self.core.runner.world.clocks;
+        assert!(clocks.iter().all(|clock| clock.pin != pin), "this clock is already running");
+        clocks.push(engine::Clock { pin, period, high: period / 2, next: [rise + period / 2, rise] });
+        let port = ClockPort(clocks.len() - 1);
+        self.core.history.add_clock(&mut self.core.runner);
+        port
     }
 }

@@ -2,22 +2,29 @@
 
 use std::io;
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use luxgate_netlist::internal::{Flat, Kind, Net, Port, Type};
-use luxgate_waves::writer::{Form, Variable, VcdWriter};
+use luxgate_waves::fst::FstWriter;
+use luxgate_waves::writer::{Form, Variable, VcdWriter, gtkwave_layout};
 use wildmatch::WildMatch;
 
 use crate::engine::World;
 use crate::engine::jit::Jit;
 use crate::{Error, Time, Trace};
 
+enum Writer {
+    Vcd(VcdWriter),
+    Fst(Box<FstWriter>),
+}
+
 pub(super) struct Tracer {
     pub from: Time,
     pub to: Time,
-    path: PathBuf,
+    trace: Trace,
+    variables: Vec<Variable>,
     /// The first error ends the writing, and is reported when the run ends.
-    writer: io::Result<VcdWriter>,
+    writer: io::Result<Writer>,
     /// The words of each port among the pins, and then of each inner signal among the probes.
     ports: Vec<Range<usize>>,
     inner: Vec<Range<usize>>,
@@ -35,19 +42,21 @@ impl Tracer {
                 inner.push(words.len()..words.len() + net.words.len());
                 words.extend(&net.words);
             }
-            jit.set_probes(words)?;
+            jit.trace(words)?;
         }
-        let writer = VcdWriter::create(&trace.path, &trace.top, variables)
-            .map_err(|e| cannot_write(&trace.path, e))?;
-        if let Some((path, vcd)) = &trace.layout {
-            let layout = writer.gtkwave_layout(vcd, &trace.top);
-            std::fs::write(path, layout).map_err(|error| cannot_write(path, error))?;
-        }
+        let writer = if trace.is_fst {
+            variables.iter_mut().for_each(|variable| variable.form = Form::Vector);
+            FstWriter::create(&trace.path, &trace.top, &variables).map(|writer| Writer::Fst(writer.into()))
+        } else {
+            VcdWriter::create(&trace.path, &trace.top, variables.clone()).map(Writer::Vcd)
+        };
+        let writer = writer.map_err(|error| cannot_write(&trace.path, error))?;
         let ports = ports.iter().map(Port::words).collect();
         Ok(Self {
             from: trace.from,
             to: trace.to,
-            path: trace.path.clone(),
+            trace: trace.clone(),
+            variables,
             writer: Ok(writer),
             ports,
             inner,
@@ -59,11 +68,14 @@ impl Tracer {
         let Some(writer) = self.writer.as_mut().ok().filter(|_| (self.from..=self.to).contains(&now)) else {
             return;
         };
-        let probes = jit.map_or(&[][..], |jit| jit.probe(&mut world.pins));
+        let probes = jit.map_or(&[][..], |jit| jit.traced(&mut world.pins));
         let ports = self.ports.iter().map(|words| &world.pins[words.clone()]);
         let values = ports.chain(self.inner.iter().map(|words| &probes[words.clone()]));
-        if let Err(error) = values.enumerate().try_for_each(|(index, words)| writer.sample(now, index, words))
-        {
+        let sample = |(index, words)| match writer {
+            Writer::Vcd(writer) => writer.sample(now, index, words),
+            Writer::Fst(writer) => writer.sample(now, index, words),
+        };
+        if let Err(error) = values.enumerate().try_for_each(sample) {
             self.writer = Err(error);
         }
     }
@@ -75,10 +87,19 @@ impl Tracer {
                 self.from
             )));
         }
-        match self.writer.and_then(|writer| writer.finish(end.min(self.to))) {
+        let end = end.min(self.to);
+        if let Some((path, file)) = &self.trace.layout {
+            let layout = gtkwave_layout(&self.variables, file, &self.trace.top, (self.from, end));
+            std::fs::write(path, layout).map_err(|error| cannot_write(path, error))?;
+        }
+        let finish = |writer| match writer {
+            Writer::Vcd(writer) => writer.finish(end),
+            Writer::Fst(writer) => writer.finish(end),
+        };
+        match self.writer.and_then(finish) {
             // Its reader has seen enough.
             Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
-            result => result.map_err(|error| cannot_write(&self.path, error)),
+            result => result.map_err(|error| cannot_write(&self.trace.path, error)),
         }
     }
 }

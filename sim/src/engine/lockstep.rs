@@ -3,32 +3,36 @@
 use luxgate_netlist::internal::{Direction, Port, word_count};
 
 use super::jit::Jit;
-use super::{Backend, Fault, World, shown};
+use super::{Backend, Cell, Circuit, Fault, World, format_value};
 use crate::Engine;
 
-pub(crate) type Member<C> = (Engine, Box<dyn Backend<C> + Send>);
+pub(crate) type Member = (Engine, Box<dyn Backend + Send>);
 
-pub(crate) struct Lockstep<C> {
-    members: Vec<Member<C>>,
+pub(crate) struct Lockstep {
+    members: Vec<Member>,
     outputs: Vec<Port>,
     verdict: usize,
     watched: Vec<usize>,
 }
 
-impl<C> Lockstep<C> {
-    pub fn new(mut members: Vec<Member<C>>, ports: &[Port]) -> Self {
-        let outputs: Vec<_> = ports.iter().filter(|port| port.direction != Direction::In).cloned().collect();
-        let verdict = word_count(ports);
-        let words: Vec<_> = outputs.iter().flat_map(Port::words).chain([verdict]).collect();
-        members.iter_mut().for_each(|(_, backend)| backend.watch(&words));
-        Self { members, outputs, verdict, watched: Vec::new() }
+impl Lockstep {
+    pub fn new(members: Vec<Member>, ports: &[Port]) -> Self {
+        let outputs = ports.iter().filter(|port| port.direction != Direction::In).cloned().collect();
+        let mut lockstep = Self { members, outputs, verdict: word_count(ports), watched: Vec::new() };
+        lockstep.watch_all();
+        lockstep
+    }
+
+    fn watch_all(&mut self) {
+        let words: Vec<_> = self.outputs.iter().flat_map(Port::words).chain([self.verdict]).collect();
+        self.members.iter_mut().for_each(|(_, backend)| backend.watch(&words));
     }
 
     /// Does `step` on each engine with its own copy of the world, and moves to the earliest result.
     fn step(
         &mut self,
         world: &mut World,
-        mut step: impl FnMut(&mut dyn Backend<C>, &mut World) -> Result<bool, Fault>,
+        mut step: impl FnMut(&mut dyn Backend, &mut World) -> Result<bool, Fault>,
     ) -> Result<bool, Fault> {
         let (before, mut changed) = (world.clone(), false);
         let mut results = Vec::new();
@@ -47,9 +51,9 @@ impl<C> Lockstep<C> {
                 return Err(format!(
                     "the engines differ: `{}` is {} on {} but {} on {}",
                     port.path,
-                    shown(port, first),
+                    format_value(port, first),
                     self.members[0].0,
-                    shown(port, other),
+                    format_value(port, other),
                     self.members[index].0,
                 ));
             } else if (first[self.verdict] == 0) != (other[self.verdict] == 0) {
@@ -64,8 +68,8 @@ impl<C> Lockstep<C> {
     }
 }
 
-impl<C> Backend<C> for Lockstep<C> {
-    fn settle(&mut self, circuit: &mut C, world: &mut World) -> Result<(), Fault> {
+impl Backend for Lockstep {
+    fn settle(&mut self, circuit: &mut dyn Circuit, world: &mut World) -> Result<(), Fault> {
         self.step(world, |backend, world| backend.settle(circuit, world).map(|()| false)).map(drop)
     }
 
@@ -73,7 +77,7 @@ impl<C> Backend<C> for Lockstep<C> {
         self.watched = words.to_vec();
     }
 
-    fn run(&mut self, circuit: &mut C, world: &mut World, until: u64) -> Result<bool, Fault> {
+    fn run(&mut self, circuit: &mut dyn Circuit, world: &mut World, until: u64) -> Result<bool, Fault> {
         let before = world.pins.clone();
         while self.step(world, |backend, world| backend.run(circuit, world, until))? {
             if self.watched.iter().any(|&word| world.pins[word] != before[word]) {
@@ -81,6 +85,27 @@ impl<C> Backend<C> for Lockstep<C> {
             }
         }
         Ok(false)
+    }
+
+    fn probe(&mut self, port: &Port, net: Option<usize>) -> Result<(), Fault> {
+        self.members.iter_mut().try_for_each(|(_, backend)| backend.probe(port, net))?;
+        self.outputs.push(port.clone());
+        self.watch_all();
+        Ok(())
+    }
+
+    fn load(&mut self, cell: Cell) -> Result<Vec<u64>, Fault> {
+        let mut values =
+            self.members.iter_mut().map(|(_, backend)| backend.load(cell)).collect::<Result<Vec<_>, _>>()?;
+        values.dedup();
+        if values.len() > 1 {
+            return Err(format!("the engines differ: it holds {values:x?}"));
+        }
+        Ok(values.remove(0))
+    }
+
+    fn store(&mut self, circuit: &mut dyn Circuit, cell: Cell, words: &[u64]) -> Result<(), Fault> {
+        self.members.iter_mut().try_for_each(|(_, backend)| backend.store(circuit, cell, words))
     }
 
     fn failed_assertion(&self) -> Option<String> {

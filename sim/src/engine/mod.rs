@@ -6,6 +6,7 @@ pub(crate) mod reference;
 pub(crate) mod verilator;
 
 use luxgate_netlist::internal::Port;
+use rust_hdl::prelude::Block;
 
 /// A free-running clock, with times in picoseconds. The Verilator harness has the same layout.
 #[derive(Clone, Copy, Debug)]
@@ -19,9 +20,16 @@ pub(crate) struct Clock {
 }
 
 impl Clock {
+    pub const ONE_EDGE_PERIOD: u64 = 2;
+
     /// A clock that goes to `level` at `now`, for a run that ends there.
     pub fn one_edge(pin: usize, level: bool, now: u64) -> Self {
-        Self { pin, period: 2, high: 1, next: if level { [now + 1, now] } else { [now, now + 1] } }
+        Self {
+            pin,
+            period: Self::ONE_EDGE_PERIOD,
+            high: 1,
+            next: if level { [now + 1, now] } else { [now, now + 1] },
+        }
     }
 
     pub fn next_edge(&self) -> u64 {
@@ -35,7 +43,7 @@ pub(crate) struct World {
     /// Every edge up to and including this picosecond has happened.
     pub now: u64,
     /// The value of each port, as [`Port`] lays them out, and then the verdict: a word that is zero
-    /// unless one of the circuit's assertions fails.
+    /// unless one of the circuit's assertions fails. The probes follow that.
     pub pins: Vec<u64>,
     pub clocks: Vec<Clock>,
 }
@@ -60,16 +68,44 @@ impl World {
 /// A check that failed inside an engine, at the world's present time.
 pub(crate) type Fault = String;
 
-/// An engine that is running one circuit. Only the `rust-hdl` engine uses the circuit itself.
-pub(crate) trait Backend<C> {
+/// The circuit's own Rust, which only the `rust-hdl` engine runs.
+pub(crate) trait Circuit {
+    fn block(&mut self) -> &mut dyn Block;
+
+    /// Copies the inputs from the pins into the circuit.
+    fn drive(&mut self, pins: &[u64]) -> Result<(), Fault>;
+}
+
+/// A register, or one word of a memory.
+#[derive(Clone, Copy)]
+pub(crate) struct Cell {
+    /// Its instance in the netlist.
+    pub scope: usize,
+    /// For a register, the ordinal of its output in the Rust.
+    pub ordinal: usize,
+    pub address: Option<usize>,
+}
+
+/// An engine that is running one circuit.
+pub(crate) trait Backend {
     /// Brings the outputs up to date with the inputs.
-    fn settle(&mut self, circuit: &mut C, world: &mut World) -> Result<(), Fault>;
+    fn settle(&mut self, circuit: &mut dyn Circuit, world: &mut World) -> Result<(), Fault>;
 
     /// Chooses the words of the pins whose change ends a run.
     fn watch(&mut self, words: &[usize]);
 
     /// Runs to `until`, or returns true at the first instant at which a watched word changes.
-    fn run(&mut self, circuit: &mut C, world: &mut World, until: u64) -> Result<bool, Fault>;
+    fn run(&mut self, circuit: &mut dyn Circuit, world: &mut World, until: u64) -> Result<bool, Fault>;
+
+    /// From now on, keeps an inner signal in the pins as if it were the output `port`. `net` is its
+    /// index in the netlist.
+    fn probe(&mut self, port: &Port, net: Option<usize>) -> Result<(), Fault>;
+
+    /// Gives the value of a memory's word.
+    fn load(&mut self, cell: Cell) -> Result<Vec<u64>, Fault>;
+
+    /// Overwrites a cell. The outputs follow at the next settling.
+    fn store(&mut self, circuit: &mut dyn Circuit, cell: Cell, words: &[u64]) -> Result<(), Fault>;
 
     /// What to say of the assertion that fails, if this engine knows without a netlist.
     fn failed_assertion(&self) -> Option<String> {
@@ -83,7 +119,7 @@ pub(crate) trait Backend<C> {
 }
 
 /// A port's value as messages show it.
-pub(crate) fn shown(port: &Port, pins: &[u64]) -> String {
+pub(crate) fn format_value(port: &Port, pins: &[u64]) -> String {
     let mut words = pins[port.words()].iter().rev();
     let first = format!("{:#x}", words.next().unwrap_or(&0));
     words.fold(first, |text, word| format!("{text}_{word:016x}"))

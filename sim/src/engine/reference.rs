@@ -1,25 +1,57 @@
 //! The `rust-hdl` engine: the circuit's own `update` functions, with no netlist and no threads.
 
-use luxgate_netlist::internal::{Direction, Port, catch, direction_of, value_of, word_count};
+use luxgate_netlist::internal::{
+    Direction, Port, catch, direction_of, read_signals, value_of, word_count, write_signals,
+};
 use luxgate_netlist::symbolic::recording_assertions;
 use rust_hdl::prelude::{Atom, Block, Probe, VCDValue};
 
-use super::{Backend, Fault, World};
+use rustc_hash::FxHashMap;
+
+use super::{Backend, Cell, Circuit, Fault, World};
 
 /// Far more passes than any chain of logic needs, since each pass moves every signal one step.
-const MOST_PASSES: usize = 10_000;
+const MAX_PASSES: usize = 10_000;
 
 /// Copies a port's value from the pins into the circuit.
 pub(crate) type Driver<B> = Box<dyn Fn(&mut B, &[u64]) + Send>;
 
 /// A circuit, with the means to reach the inputs that the test has named.
-pub(crate) struct Circuit<B> {
+pub(crate) struct Driven<B> {
     pub block: B,
     pub drivers: Vec<Driver<B>>,
+    /// The inputs that were named by path, which are slower to reach.
+    pub untyped: Vec<Port>,
 }
+
+impl<B: Block> Circuit for Driven<B> {
+    fn block(&mut self) -> &mut dyn Block {
+        &mut self.block
+    }
+
+    fn drive(&mut self, pins: &[u64]) -> Result<(), Fault> {
+        self.drivers.iter().for_each(|drive| drive(&mut self.block, pins));
+        if drive_untyped(&mut self.block, &self.untyped, pins) { Ok(()) } else { Err(OWN_TYPE.into()) }
+    }
+}
+
+/// Copies `inputs` from the pins into the circuit. Returns false if one cannot be reached.
+pub(crate) fn drive_untyped(block: &mut dyn Block, inputs: &[Port], pins: &[u64]) -> bool {
+    let value = |ordinal| {
+        let port = inputs.iter().find(|port| port.ordinal == ordinal)?;
+        Some(&pins[port.drive_word..][..port.words().len()])
+    };
+    inputs.is_empty() || write_signals(block, value)
+}
+
+const OWN_TYPE: &str =
+    "the `rust-hdl` engine cannot set a signal by its bits if its type's `Synth` was written by hand";
+const PRIVATE_WORDS: &str = "rust-hdl keeps a RAM's words private, so use the jit or Verilator";
 
 pub(crate) struct Reference {
     ports: Vec<Port>,
+    /// The first word in the pins of each probed signal, by its ordinal.
+    probes: FxHashMap<usize, usize>,
     watched: Vec<usize>,
     /// The pins when the circuit last settled.
     settled: Vec<u64>,
@@ -35,21 +67,31 @@ impl Reference {
         // That a bus is released moves one level in each pass, and rust-hdl counts it as no change.
         let quiet_passes = if shape.has_bus { shape.deepest + 2 } else { 1 };
         let ports = ports.to_vec();
-        Self { ports, watched: Vec::new(), settled: Vec::new(), quiet_passes, failed_assertion: None }
+        Self {
+            ports,
+            probes: FxHashMap::default(),
+            watched: Vec::new(),
+            settled: Vec::new(),
+            quiet_passes,
+            failed_assertion: None,
+        }
     }
 
-    /// Returns whether the circuit settled.
-    fn run_passes<B: Block>(&mut self, circuit: &mut Circuit<B>, pins: &[u64]) -> bool {
+    fn run_passes(&mut self, circuit: &mut dyn Circuit, pins: &[u64]) -> Result<(), Fault> {
         let mut quiet = 0;
-        (0..MOST_PASSES).any(|pass| {
+        for pass in 0..MAX_PASSES {
             // The outside takes over a bus only once the circuit has let go of it.
             if pass == 0 || self.quiet_passes > 1 {
-                circuit.drivers.iter().for_each(|drive| drive(&mut circuit.block, pins));
+                circuit.drive(pins)?;
             }
-            ((), self.failed_assertion) = recording_assertions(|| circuit.block.update_all());
-            quiet = if circuit.block.has_changed() { 0 } else { quiet + 1 };
-            quiet == self.quiet_passes
-        })
+            let block = circuit.block();
+            ((), self.failed_assertion) = recording_assertions(|| block.update_all());
+            quiet = if block.has_changed() { 0 } else { quiet + 1 };
+            if quiet == self.quiet_passes {
+                return Ok(());
+            }
+        }
+        Err("the circuit never settles: it has a combinational loop".into())
     }
 }
 
@@ -75,13 +117,34 @@ impl Probe for Shape {
     }
 }
 
-impl<B: Block> Backend<Circuit<B>> for Reference {
-    fn settle(&mut self, circuit: &mut Circuit<B>, world: &mut World) -> Result<(), Fault> {
-        let settles = catch(|| self.run_passes(circuit, &world.pins));
-        if !settles.map_err(|message| format!("the circuit's Rust panicked: {message}"))? {
-            return Err("the circuit never settles: it has a combinational loop".into());
+impl Backend for Reference {
+    fn probe(&mut self, port: &Port, _: Option<usize>) -> Result<(), Fault> {
+        self.probes.insert(port.ordinal, port.word);
+        Ok(())
+    }
+
+    fn load(&mut self, _: Cell) -> Result<Vec<u64>, Fault> {
+        Err(PRIVATE_WORDS.into())
+    }
+
+    fn store(&mut self, circuit: &mut dyn Circuit, cell: Cell, words: &[u64]) -> Result<(), Fault> {
+        if cell.address.is_some() {
+            return Err(PRIVATE_WORDS.into());
         }
-        read_outputs(&circuit.block, &self.ports, &mut world.pins);
+        let is_written = write_signals(circuit.block(), |ordinal| (ordinal == cell.ordinal).then_some(words));
+        if is_written { Ok(()) } else { Err(OWN_TYPE.into()) }
+    }
+
+    fn settle(&mut self, circuit: &mut dyn Circuit, world: &mut World) -> Result<(), Fault> {
+        let passes = catch(|| self.run_passes(circuit, &world.pins));
+        passes.map_err(|message| format!("the circuit's Rust panicked: {message}"))??;
+        read_outputs(circuit.block(), &self.ports, &mut world.pins);
+        if !self.probes.is_empty() {
+            let take = |ordinal, words: &[u64]| {
+                world.pins[self.probes[&ordinal]..][..words.len()].copy_from_slice(words)
+            };
+            read_signals(circuit.block(), |ordinal| self.probes.contains_key(&ordinal), take);
+        }
         world.pins[word_count(&self.ports)] = if self.failed_assertion.is_some() { u64::MAX } else { 0 };
         self.settled.clone_from(&world.pins);
         Ok(())
@@ -95,7 +158,7 @@ impl<B: Block> Backend<Circuit<B>> for Reference {
         self.watched = words.to_vec();
     }
 
-    fn run(&mut self, circuit: &mut Circuit<B>, world: &mut World, until: u64) -> Result<bool, Fault> {
+    fn run(&mut self, circuit: &mut dyn Circuit, world: &mut World, until: u64) -> Result<bool, Fault> {
         if self.settled != world.pins {
             self.settle(circuit, world)?;
         }

@@ -4,3 +4,7 @@ mod assertions;
 mod engines;
 mod exactness;
 mod findings;
+mod inside;
+mod processes;
+mod replay;
+mod skipping;

@@ -4,7 +4,7 @@ mod svg;
 mod text;
 
 use crate::Moment;
-use crate::read::{Cursor, Kind, Result, Signal};
+use crate::read::{Cursor, Kind, Radix, Result, Signal};
 use crate::stats::is_one_bit;
 
 pub struct Diagram {
@@ -29,8 +29,8 @@ pub struct Run {
     pub value: Option<String>,
 }
 
-/// The signals' names, without the scopes that all of them share.
-pub fn labels(signals: &[Signal]) -> Vec<String> {
+/// The signals' names, without the scopes that all of them share, and with the radix of each bus.
+pub fn labels(signals: &[Signal], radix: Radix) -> Vec<String> {
     let prefix = |signal: &Signal, count| {
         signal.below(count).map(|rest| signal.name[..signal.name.len() - rest.len()].to_owned())
     };
@@ -40,10 +40,12 @@ pub fn labels(signals: &[Signal]) -> Vec<String> {
             .all(|signal| prefix(signal, *count).is_some_and(|own| Some(own) == prefix(&signals[0], *count)))
     };
     let shared = (1..=signals.first().map_or(0, Signal::depth)).take_while(is_shared).count();
-    signals
-        .iter()
-        .map(|signal| signal.below(shared).unwrap_or(&signal.name).replace(char::is_control, " "))
-        .collect()
+    let label = |signal: &Signal| {
+        let name = signal.below(shared).unwrap_or(&signal.name).replace(char::is_control, " ");
+        let is_bus = signal.width > 1 && matches!(signal.kind, Kind::Bits | Kind::Integer);
+        if is_bus { format!("{name} ({})", radix.name()) } else { name }
+    };
+    signals.iter().map(label).collect()
 }
 
 impl Diagram {
@@ -53,18 +55,25 @@ impl Diagram {
         signals: &[Signal],
         (from, to): (Moment, Moment),
         columns: usize,
+        radix: Radix,
     ) -> Result<Self> {
         let shown = |cursor: &Cursor, index: usize| match signals[index].kind {
             Kind::Event => Some(String::new()),
-            _ => Some(cursor.values[index].short(signals[index].width).replace(char::is_control, " ")),
+            _ => Some(
+                cursor.values[index].in_radix(signals[index].width, radix).replace(char::is_control, " "),
+            ),
         };
         cursor.skip_to(from)?;
         let lane = |(index, name)| {
             let runs = vec![Run { column: 0, time: from, value: shown(cursor, index) }];
             Lane { name, is_one_bit: is_one_bit(&signals[index]) && !cursor.values[index].is_text(), runs }
         };
-        let mut diagram =
-            Self { from, to, columns, lanes: labels(signals).into_iter().enumerate().map(lane).collect() };
+        let mut diagram = Self {
+            from,
+            to,
+            columns,
+            lanes: labels(signals, radix).into_iter().enumerate().map(lane).collect(),
+        };
         for column in 0..columns {
             let end = diagram.time_at(column + 1);
             // How often each lane changes in this column, when first, and when last.
@@ -96,17 +105,36 @@ impl Diagram {
         Ok(diagram)
     }
 
+    /// Adds a lane in which each text stands from its start to its end. They are in order.
+    pub fn annotate(&mut self, name: &str, texts: impl IntoIterator<Item = (Moment, Moment, String)>) {
+        let mut runs = vec![Run { column: 0, time: self.from, value: Some(String::new()) }];
+        for (start, end, text) in
+            texts.into_iter().filter(|(start, end, _)| *end > self.from && *start < self.to)
+        {
+            for (time, text) in [(start.max(self.from), text), (end, String::new())]
+                .into_iter()
+                .filter(|(time, _)| *time < self.to)
+            {
+                let column =
+                    ((time.0 - self.from.0) * self.columns as i128 / (self.to.0 - self.from.0)) as usize;
+                runs.retain(|run| run.column < column);
+                runs.push(Run { column, time, value: Some(text) });
+            }
+        }
+        self.lanes.push(Lane { name: name.into(), is_one_bit: false, runs });
+    }
+
     fn time_at(&self, column: usize) -> Moment {
-        Moment(self.from.0 + ((self.to.0 - self.from.0) * column as u128).div_ceil(self.columns as u128))
+        Moment(self.from.0 + div_ceil((self.to.0 - self.from.0) * column as i128, self.columns as i128))
     }
 
     /// Round times that are at least `spacing` columns apart, each with its column.
     fn marks(&self, spacing: usize) -> Vec<(usize, Moment)> {
-        let (span, columns) = (self.to.0 - self.from.0, self.columns as u128);
-        let mut steps = (0..37).flat_map(|digits| [1, 2, 5].map(|lead| lead * 10u128.pow(digits)));
-        let step = steps.find(|step| *step >= (span * spacing as u128).div_ceil(columns)).unwrap_or(span);
+        let (span, columns) = (self.to.0 - self.from.0, self.columns as i128);
+        let mut steps = (0..37).flat_map(|digits| [1, 2, 5].map(|lead| lead * 10i128.pow(digits)));
+        let step = steps.find(|step| *step >= div_ceil(span * spacing as i128, columns)).unwrap_or(span);
         let times =
-            (self.from.0.div_ceil(step)..).map(|count| count * step).take_while(|&time| time < self.to.0);
+            (div_ceil(self.from.0, step)..).map(|count| count * step).take_while(|&time| time < self.to.0);
         times.map(|time| (((time - self.from.0) * columns / span) as usize, Moment(time))).collect()
     }
 }
@@ -116,6 +144,10 @@ impl Lane {
     fn spans(&self, columns: usize) -> impl Iterator<Item = (&Run, usize)> {
         self.runs.iter().zip(self.runs.iter().skip(1).map(|run| run.column).chain([columns]))
     }
+}
+
+fn div_ceil(number: i128, divisor: i128) -> i128 {
+    -(-number).div_euclid(divisor)
 }
 
 /// A value cut down to `room` characters.

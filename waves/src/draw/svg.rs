@@ -61,8 +61,11 @@ fn draw_lane(lane: &Lane, columns: usize, left: usize, top: usize) -> String {
             (Some(y), _) if is_joined => line += &format!("V{y}H{end}"),
             (Some(y), _) => line += &format!("M{start} {y}H{end}"),
             (None, None) => shapes += &area("busy"),
+            (None, Some(value)) if value.is_empty() => {
+                line += &format!("M{start} {top}V{bottom}M{start} {middle}H{end}")
+            }
             (None, Some(value)) => {
-                if !value.is_empty() && value.chars().all(|c| "xXu".contains(c)) {
+                if value.chars().all(|c| "xXu".contains(c)) {
                     shapes += &area("unknown");
                 }
                 let slope = 2.min((end - start) / 2);

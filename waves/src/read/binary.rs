@@ -43,7 +43,7 @@ fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
 
 struct Body {
     file: wellen::simple::Waveform,
-    tick: u128,
+    tick: i128,
     /// For each stream, its signal and the names of its values.
     streams: Vec<(SignalRef, HashMap<String, String>)>,
     /// The next change of each wanted stream: its time's index, the stream, and its own index.
@@ -51,7 +51,8 @@ struct Body {
     next_time: usize,
 }
 
-pub(super) fn open(path: &Path, format: &'static str) -> Result<Waveform> {
+/// With `hints`, only the variables that have one of them in their names are listed.
+pub(super) fn open(path: &Path, format: &'static str, hints: &[String]) -> Result<Waveform> {
     guarded(|| {
         let damaged = |error: wellen::WellenError| {
             Error(format!("it is damaged: {}", error.to_string().replace('\n', " ")))
@@ -62,12 +63,13 @@ pub(super) fn open(path: &Path, format: &'static str) -> Result<Waveform> {
         let tick = file
             .hierarchy()
             .timescale()
-            .and_then(|scale| Some(u128::from(scale.factor) * 10u128.pow(exponent(scale)?)));
+            .and_then(|scale| Some(i128::from(scale.factor) * 10i128.pow(exponent(scale)?)));
         let tick = tick
-            .filter(|tick| (1..=10u128.pow(17)).contains(tick))
+            .filter(|tick| (1..=10i128.pow(17)).contains(tick))
             .ok_or_else(|| Error("its timescale is not from 1 fs to 100 s".into()))?;
         let mut walk = Walk {
             hierarchy: file.hierarchy(),
+            hints,
             variables: Vec::new(),
             streams: Vec::new(),
             known: HashMap::new(),
@@ -75,7 +77,7 @@ pub(super) fn open(path: &Path, format: &'static str) -> Result<Waveform> {
         walk.items(&mut file.hierarchy().items(), &[]);
         let Walk { variables, streams, .. } = walk;
         if !file.time_table().is_sorted()
-            || file.time_table().last().is_some_and(|&last| (u128::from(last) * tick).leading_zeros() < 16)
+            || file.time_table().last().is_some_and(|&last| !Moment(i128::from(last) * tick).is_in_range())
         {
             return Err(Error("it is damaged: its times are out of order or range".into()));
         }
@@ -94,18 +96,28 @@ pub(super) fn open(path: &Path, format: &'static str) -> Result<Waveform> {
 
 struct Walk<'a> {
     hierarchy: &'a Hierarchy,
+    hints: &'a [String],
     variables: Vec<Variable>,
     streams: Vec<(SignalRef, HashMap<String, String>)>,
     known: HashMap<SignalRef, usize>,
 }
 
 impl Walk<'_> {
+    /// An array's element has only its index for a name.
+    fn may_be_wanted(&self, name: &str) -> bool {
+        let has = |hint: &String| {
+            name.as_bytes().windows(hint.len()).any(|part| part.eq_ignore_ascii_case(hint.as_bytes()))
+        };
+        self.hints.is_empty() || name.starts_with('[') || self.hints.iter().any(has)
+    }
+
     fn items(&mut self, items: &mut dyn Iterator<Item = ItemRef>, scopes: &[String]) {
         let hierarchy = self.hierarchy;
         for item in items {
             match item.deref(hierarchy) {
                 Item::Scope(scope) => self
                     .items(&mut scope.items(hierarchy), &[scopes, &[scope.name(hierarchy).into()]].concat()),
+                Item::Var(variable) if !self.may_be_wanted(variable.name(hierarchy)) => {}
                 Item::Var(variable) => {
                     let names = variable.enum_type(hierarchy).into_iter().flat_map(|(_, names)| names);
                     let names: HashMap<_, _> =
@@ -196,7 +208,7 @@ impl Source for Body {
                     }
                 }
             }
-            Ok(Some(Moment(u128::from(time) * self.tick)))
+            Ok(Some(Moment(i128::from(time) * self.tick)))
         })
     }
 }

@@ -6,11 +6,9 @@
 use std::io::Read;
 use std::path::Path;
 
-use encoding_rs_io::DecodeReaderBytesBuilder;
-
 use super::signals::{Kind, Variable, gather};
 use super::tokens::Tokens;
-use super::vcd::{Body, Codes};
+use super::vcd::{Body, Codes, Scale};
 use super::{Error, Result, Waveform};
 use crate::time::scaled;
 use crate::{Moment, Time};
@@ -18,24 +16,25 @@ use crate::{Moment, Time};
 const WIDEST: usize = 1 << 24;
 const DEEPEST: usize = 1000;
 /// Tools such as sigrok-cli print a line or two before the file itself.
-const MOST_WORDS_BEFORE: usize = 200;
+const MAX_WORDS_BEFORE: usize = 200;
 
 #[derive(Default)]
 struct Header {
     scopes: Vec<String>,
     variables: Vec<Variable>,
     codes: Codes,
-    tick: Option<Moment>,
+    /// In thousandths of a femtosecond.
+    tick: Option<i128>,
+    zero: i64,
     sample_period: Option<Moment>,
 }
 
 pub(super) fn open(path: &Path, input: Box<dyn Read>) -> Result<Waveform> {
-    let input = DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(input);
-    let (mut tokens, mut header, mut warnings) =
-        (Tokens::new(Box::new(input)), Header::default(), Vec::new());
-    let not_vcd = || Error("it is not a VCD, FST or GHW file".into());
+    let (mut tokens, mut header, mut warnings) = (Tokens::new(input), Header::default(), Vec::new());
+    let not_vcd =
+        || Error("it is not a VCD, FST or GHW file, nor a capture from sigrok, Saleae or Vivado".into());
     for count in 0.. {
-        if count == MOST_WORDS_BEFORE || !tokens.advance()? {
+        if count == MAX_WORDS_BEFORE || !tokens.advance()? {
             return Err(not_vcd());
         } else if tokens.token().len() > 3
             && tokens.token()[0] == b'$'
@@ -51,6 +50,9 @@ pub(super) fn open(path: &Path, input: Box<dyn Read>) -> Result<Waveform> {
                 "{} stands where a declaration or $enddefinitions is due",
                 tokens.quoted()
             )));
+        } else if keyword == "$dumpvars" && !header.variables.is_empty() {
+            warnings.push("it has no $enddefinitions".into());
+            break true;
         } else if keyword != "$end" {
             let Some(words) = tokens.until_end()? else { break false };
             if keyword == "$enddefinitions" {
@@ -72,17 +74,19 @@ pub(super) fn open(path: &Path, input: Box<dyn Read>) -> Result<Waveform> {
     }
     let tick = header.tick.unwrap_or_else(|| {
         warnings.push("it gives no timescale, so 1 ns is assumed".into());
-        Time::ns(1).into()
+        Moment::from(Time::ns(1)).0 * 1000
     });
+    let divisor = if tick % 1000 == 0 { 1 } else { 1000 };
+    let scale = Scale { tick: tick * divisor / 1000, divisor, zero: header.zero };
     Ok(Waveform {
         path: path.into(),
         format: "VCD",
         signals: gather(header.variables),
-        tick,
+        tick: Moment((tick / 1000).max(1)),
         sample_period: header.sample_period,
         warnings,
         streams: header.codes.count(),
-        source: Box::new(Body::new(tokens, header.codes, tick)),
+        source: Box::new(Body::new(tokens, header.codes, scale)),
     })
 }
 
@@ -122,12 +126,16 @@ impl Header {
                 let text = words.concat();
                 let tick = [text.clone(), format!("1{text}"), format!("{text}ns")]
                     .iter()
-                    .find_map(|text| text.parse().ok());
-                let is_usable = |tick: &Moment| (1..=u128::from(u64::MAX)).contains(&tick.0);
+                    .find_map(|text| thousandfold(text));
+                let is_usable =
+                    |tick: &i128| (1..1 << 63).contains(&if tick % 1000 == 0 { tick / 1000 } else { *tick });
                 self.tick = Some(
                     tick.filter(is_usable)
-                        .ok_or_else(|| format!("{text:?} is not a timescale from 1 fs to 5 hours"))?,
+                        .ok_or_else(|| format!("{text:?} is not a timescale from 0.001 fs to 2 hours"))?,
                 );
+            }
+            ("$timezero", [number]) => {
+                self.zero = number.parse().map_err(|_| format!("{number:?} is not a whole number"))?
             }
             // As sigrok writes it: "Acquisition with 8/8 channels at 24 MHz".
             ("$comment", [.., at, number, unit]) if at == "at" => {
@@ -135,12 +143,23 @@ impl Header {
                     .into_iter()
                     .find(|(name, _)| name == unit);
                 let hertz = scale.and_then(|(_, scale)| scaled(number, scale)).filter(|&hertz| hertz > 0);
-                self.sample_period = hertz.map(|hertz| Moment(10u128.pow(15).div_ceil(hertz)));
+                self.sample_period = hertz.map(period_of);
             }
             _ => {}
         }
         Ok(())
     }
+}
+
+/// A time in thousandths of a femtosecond.
+fn thousandfold(text: &str) -> Option<i128> {
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic)?);
+    scaled(number, format!("1000{unit}").parse::<Moment>().ok()?.0)
+}
+
+/// One sample's time, rounded up.
+pub(super) fn period_of(hertz: i128) -> Moment {
+    Moment((10i128.pow(15) - 1) / hertz + 1)
 }
 
 /// A number, or a range as in a file of ports.

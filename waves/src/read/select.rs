@@ -22,7 +22,7 @@ impl Waveform {
     }
 
     /// Tries the pattern as a whole name, a name inside the top scope, the end of a name, and then
-    /// a bit of a bus. A glob may match many; anything else must mean one signal.
+    /// some bits of a bus. A glob may match many; anything else must mean one signal.
     fn matching(&self, pattern: &str) -> Result<Vec<Signal>> {
         let is_glob = pattern.contains(['*', '?']);
         for matcher in [WildMatch::new, WildMatch::new_case_insensitive] {
@@ -57,11 +57,7 @@ impl Waveform {
             && let Ok(buses) = self.matching(base)
         {
             let pick = |bus: &Signal| {
-                if bus.range == (left, right) {
-                    Some(bus.clone())
-                } else {
-                    bus.bit(left).filter(|_| left == right)
-                }
+                if bus.range == (left, right) { Some(bus.clone()) } else { bus.slice((left, right)) }
             };
             let bits: Option<Vec<_>> = buses.iter().map(pick).collect();
             return bits.ok_or_else(|| {

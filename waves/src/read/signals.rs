@@ -27,8 +27,8 @@ pub struct Signal {
     pub(super) range: (i64, i64),
     /// One stream, or one for each bit from the most significant down.
     pub(super) streams: Vec<usize>,
-    /// It is only this bit of its stream.
-    pub(super) only_bit: Option<usize>,
+    /// It is only a part of its stream, whose lowest bit is this.
+    pub(super) offset: Option<usize>,
 }
 
 impl Signal {
@@ -42,38 +42,37 @@ impl Signal {
     }
 
     pub(super) fn compose(&self, values: &[Value], into: &mut Value) {
-        match (&self.streams[..], self.only_bit) {
+        match (&self.streams[..], self.offset) {
             (&[stream], None) => into.copy_from(&values[stream]),
-            (&[stream], Some(bit)) => into.set_bits(&[values[stream].bit(bit)]),
+            (&[stream], Some(offset)) => into.set_bits(&Vec::from_iter(
+                (offset..offset + self.width).rev().map(|bit| values[stream].bit(bit)),
+            )),
             (streams, _) => {
                 into.set_bits(&Vec::from_iter(streams.iter().map(|&stream| values[stream].bit(0))))
             }
         }
     }
 
-    /// The bit that has this number in the file.
-    pub(crate) fn bit(&self, number: i64) -> Option<Self> {
+    /// The bits that have these numbers in the file, which must run the same way as its own.
+    pub(crate) fn slice(&self, range @ (first, last): (i64, i64)) -> Option<Self> {
         let (left, right) = self.range;
-        if !matches!(self.kind, Kind::Bits | Kind::Integer)
-            || !(left.min(right)..=left.max(right)).contains(&number)
-        {
+        let index = |number: i64| {
+            (left.min(right)..=left.max(right)).contains(&number).then(|| number.abs_diff(right) as usize)
+        };
+        let (top, bottom) = (index(first)?, index(last)?);
+        if !matches!(self.kind, Kind::Bits | Kind::Integer) || top < bottom {
             return None;
         }
-        let index = number.abs_diff(right) as usize;
-        let (stream, only_bit) = match self.streams[..] {
-            [stream] => (stream, Some(index)),
-            _ => (self.streams[self.width - 1 - index], None),
+        let (streams, offset) = match self.streams[..] {
+            [stream] => (vec![stream], Some(self.offset.unwrap_or(0) + bottom)),
+            _ => (self.streams[self.width - 1 - top..self.width - bottom].to_vec(), None),
         };
-        let name = format!("{}[{number}]", self.name);
-        Some(Self {
-            name,
-            width: 1,
-            range: (number, number),
-            streams: vec![stream],
-            only_bit,
-            kind: Kind::Bits,
-            ..self.clone()
-        })
+        let name = if first == last {
+            format!("{}[{first}]", self.name)
+        } else {
+            format!("{}[{first}:{last}]", self.name)
+        };
+        Some(Self { name, width: top - bottom + 1, range, streams, offset, kind: Kind::Bits, ..self.clone() })
     }
 }
 
@@ -116,15 +115,7 @@ pub(super) fn gather(variables: Vec<Variable>) -> Vec<Signal> {
         let group = *known.entry(format!("{path}{}", base.unwrap_or(&name))).or_insert(groups.len());
         groups.resize(groups.len().max(group + 1), Vec::new());
         let (name, range) = (path + &name.replace(" [", "["), range.unwrap_or((width as i64 - 1, 0)));
-        groups[group].push(Signal {
-            name,
-            width,
-            kind,
-            starts,
-            range,
-            streams: vec![stream],
-            only_bit: None,
-        });
+        groups[group].push(Signal { name, width, kind, starts, range, streams: vec![stream], offset: None });
     }
     groups.into_iter().flat_map(join).collect()
 }

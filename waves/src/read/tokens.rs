@@ -41,7 +41,7 @@ impl Tokens {
     }
 
     pub fn text(&self) -> String {
-        String::from_utf8_lossy(self.token()).into_owned()
+        super::value::decode(self.token())
     }
 
     pub fn is(&self, keyword: &str) -> bool {
@@ -89,13 +89,13 @@ impl Tokens {
     /// The words up to the next `$end`, or `None` if the file ends first.
     pub fn until_end(&mut self) -> Result<Option<Vec<String>>> {
         /// More is only ever a comment, which nobody reads.
-        const MOST_WORDS: usize = 1000;
+        const MAX_WORDS: usize = 1000;
         let mut words = Vec::new();
         while self.advance()? {
             if self.is("$end") {
                 return Ok(Some(words));
             }
-            words.extend((words.len() < MOST_WORDS).then(|| self.text()));
+            words.extend((words.len() < MAX_WORDS).then(|| self.text()));
         }
         Ok(None)
     }

@@ -22,7 +22,41 @@ fn padding(first: u8) -> u8 {
     if first == b'1' { b'0' } else { first }
 }
 
+/// UTF-8, or else Latin-1.
+pub(super) fn decode(bytes: &[u8]) -> String {
+    str::from_utf8(bytes).map_or_else(|_| bytes.iter().copied().map(char::from).collect(), str::to_owned)
+}
+
+/// How a bus is written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Radix {
+    #[default]
+    Hex,
+    Binary,
+    Decimal,
+    Signed,
+}
+
+impl Radix {
+    pub const ALL: [Self; 4] = [Self::Hex, Self::Binary, Self::Decimal, Self::Signed];
+
+    pub fn name(self) -> &'static str {
+        ["hex", "bin", "dec", "signed"][self as usize]
+    }
+}
+
 impl Value {
+    /// As `short`, in any radix. A number with unknown bits stays in hex.
+    pub fn in_radix(&self, width: usize, radix: Radix) -> String {
+        let number = match radix {
+            Radix::Binary => return self.full(width),
+            Radix::Decimal => self.number(),
+            Radix::Signed if width > 1 => self.signed(width),
+            _ => None,
+        };
+        number.map_or_else(|| self.short(width), |number| number.to_string())
+    }
+
     #[inline]
     pub(super) fn set_bits(&mut self, mut bits: &[u8]) {
         while let [first, second, ..] = bits
@@ -81,7 +115,7 @@ impl Value {
     /// Every bit, or the text.
     pub fn full(&self, width: usize) -> String {
         if self.is_text() {
-            return self.label.clone().unwrap_or_else(|| String::from_utf8_lossy(&self.bytes).into_owned());
+            return self.label.clone().unwrap_or_else(|| decode(&self.bytes));
         }
         (0..width.max(self.bytes.len())).rev().map(|index| char::from(self.bit(index))).collect()
     }

@@ -64,10 +64,20 @@ fn is_bit(byte: u8) -> bool {
     matches!(byte, b'0' | b'1' | b'-') || matches!(byte | 0x20, b'x' | b'z' | b'u' | b'w' | b'l' | b'h')
 }
 
+/// From a file's times to femtoseconds.
+#[derive(Clone, Copy)]
+pub(super) struct Scale {
+    pub tick: i128,
+    /// More than 1 where the file's unit is under a femtosecond.
+    pub divisor: i128,
+    /// `$timezero`, in the file's unit.
+    pub zero: i64,
+}
+
 pub(super) struct Body {
     tokens: Tokens,
     codes: Codes,
-    tick: u128,
+    scale: Scale,
     /// The time of the instant that is being read, once one has begun.
     now: Option<Moment>,
     /// A value, while its code is read.
@@ -84,22 +94,21 @@ enum Step {
 }
 
 impl Body {
-    pub fn new(tokens: Tokens, codes: Codes, tick: Moment) -> Self {
-        Self { tokens, codes, tick: tick.0, now: None, value: Vec::new(), is_over: false }
+    pub fn new(tokens: Tokens, codes: Codes, scale: Scale) -> Self {
+        Self { tokens, codes, scale, now: None, value: Vec::new(), is_over: false }
     }
 
     fn time(&self) -> Result<Step> {
         let digits = &self.tokens.token()[1..];
+        let Scale { tick, divisor, zero } = self.scale;
         let time = if (1..=19).contains(&digits.len()) && digits.iter().all(u8::is_ascii_digit) {
-            Some(
-                u128::from(digits.iter().fold(0u64, |sum, digit| sum * 10 + u64::from(digit - b'0')))
-                    * self.tick,
-            )
+            Some(i128::from(digits.iter().fold(0u64, |sum, digit| sum * 10 + u64::from(digit - b'0'))) * tick)
         } else {
-            str::from_utf8(digits).ok().and_then(|text| scaled(text, self.tick))
+            str::from_utf8(digits).ok().and_then(|text| scaled(text, tick))
         };
-        // Room is left to multiply a time by a number of columns.
-        match (time.filter(|time| time.leading_zeros() >= 16).map(Moment), self.now) {
+        let time = time.and_then(|time| time.checked_add(i128::from(zero) * tick));
+        let time = time.map(|time| Moment(if divisor == 1 { time } else { time / divisor }));
+        match (time.filter(|time| time.is_in_range()), self.now) {
             (None, _) => Err(self.tokens.error(format_args!("{} is not a time", self.tokens.quoted()))),
             (Some(time), Some(now)) if time < now => {
                 Err(self.tokens.error(format_args!("time goes back from {now} to {time}")))
@@ -130,6 +139,7 @@ impl Body {
             b'$' if self.tokens.is("$end")
                 || rest.get(..4).is_some_and(|start| start.eq_ignore_ascii_case(b"dump")) =>
             {
+                store.is_off = self.tokens.is("$dumpoff") || store.is_off && !self.tokens.is("$dumpon");
                 return Ok(Step::Other);
             }
             b'$' => return Ok(self.tokens.until_end()?.map_or(Step::Cut, |_| Step::Other)),
@@ -142,6 +152,8 @@ impl Body {
         }
         let kind = if is_bit(first) { b'b' } else { first | 0x20 };
         let text = if is_bit(first) { token } else { rest };
+        // Some tools write the prefix of their own language too.
+        let text = if kind == b'b' { text.strip_prefix(b"0b").unwrap_or(text) } else { text };
         let real = || str::from_utf8(text).ok()?.parse::<f64>().ok();
         let real = match kind {
             b'b' if text.iter().all(|&bit| is_bit(bit)) => None,
@@ -188,7 +200,11 @@ impl Source for Body {
                     _ => {}
                 },
                 // Values before the first time are those at zero.
-                Ok(Step::Change) => self.now = self.now.or(Some(Moment(0))),
+                Ok(Step::Change) => {
+                    self.now = self
+                        .now
+                        .or(Some(Moment(i128::from(self.scale.zero) * self.scale.tick / self.scale.divisor)))
+                }
                 Ok(Step::Other) => {}
                 Err(error) if !self.tokens.is_last => return Err(error),
                 Ok(Step::Cut) | Err(_) => is_cut = true,

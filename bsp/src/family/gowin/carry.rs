@@ -4,10 +4,8 @@ use std::collections::BTreeSet;
 
 use serde_json::Value;
 
-use crate::{Error, Result};
-
-/// Every `ALU` cell in Yosys's JSON netlist must take its carry from a constant or another `ALU`.
-pub(super) fn refuse_miscompiled_chains(netlist: &Value) -> Result<()> {
+/// Whether an `ALU` cell in Yosys's JSON netlist takes its carry from neither a constant nor an `ALU`.
+pub(super) fn has_carry_from_logic(netlist: &Value) -> bool {
     let cells = || netlist["modules"]["top"]["cells"].as_object().into_iter().flatten();
     let safe_port = |cell: &Value| match cell["type"].as_str()? {
         "ALU" => Some("COUT"),
@@ -20,14 +18,7 @@ pub(super) fn refuse_miscompiled_chains(netlist: &Value) -> Result<()> {
     // A constant is a string, and a net a number.
     let is_from_logic =
         |cell: &Value| cell["connections"]["CIN"][0].as_u64().is_some_and(|net| !safe.contains(&net));
-    match cells().find(|(_, cell)| cell["type"] == "ALU" && is_from_logic(cell)) {
-        None => Ok(()),
-        Some((name, _)) => Err(Error::Failed(format!(
-            "the carry chain at `{name}` takes its carry-in from logic, which nextpnr miscompiles: write \
-             `a + b + carry` one bit wider, with `carry` as the lowest bit of both `a` and `b`, or put \
-             a register between the two additions"
-        ))),
-    }
+    cells().any(|(_, cell)| cell["type"] == "ALU" && is_from_logic(cell))
 }
 
 #[cfg(test)]
@@ -37,18 +28,18 @@ mod tests {
     use super::*;
 
     #[test]
-    fn only_a_carry_from_logic_is_refused() {
+    fn only_a_carry_from_logic_is_found() {
         let verdict = |carry: Value| {
-            refuse_miscompiled_chains(&json!({ "modules": { "top": { "cells": {
+            has_carry_from_logic(&json!({ "modules": { "top": { "cells": {
                 "ground": { "type": "GND", "connections": { "G": [2] } },
                 "first": { "type": "ALU", "connections": { "CIN": [2], "COUT": [3], "SUM": [4] } },
                 "gate": { "type": "LUT4", "connections": { "F": [5] } },
                 "sum": { "type": "ALU", "connections": { "CIN": [carry], "COUT": [6] } },
             } } } }))
         };
-        assert!([json!("1"), json!(2), json!(3)].into_iter().all(|carry| verdict(carry).is_ok()));
+        assert!([json!("1"), json!(2), json!(3)].into_iter().all(|carry| !verdict(carry)));
         for net in [4, 5] {
-            assert!(verdict(json!(net)).unwrap_err().to_string().starts_with("the carry chain at `sum`"));
+            assert!(verdict(json!(net)));
         }
     }
 }

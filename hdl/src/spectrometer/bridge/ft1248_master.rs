@@ -1,11 +1,10 @@
-use crate::prelude::*;
-
 use crate::common::{Register, Synchronizer, constant, with_defaults};
+use crate::prelude::*;
 use crate::spectrometer::pacer::Pacer;
 use crate::spectrometer::{BusWidth, Config};
 
 /// 12 MHz at most.
-const LEAST_HALF_PERIOD_NS: u32 = 42;
+const MIN_HALF_PERIOD_NS: u32 = 42;
 /// The chip's output delay, and as much again for the pins and the board.
 const ANSWER_NS: u32 = 20;
 const SYNCHRONIZER_CYCLES: u32 = 3;
@@ -100,7 +99,7 @@ impl Ft1248Master {
             write_command: constant(write_command),
             refusal: Synchronizer::new(true),
             lines: std::array::from_fn(|_| Synchronizer::new(true)),
-            pacer: Pacer::new(config.cycles(LEAST_HALF_PERIOD_NS).max(answer)),
+            pacer: Pacer::new(config.cycles(MIN_HALF_PERIOD_NS).max(answer)),
             is_deselected: Register::starting_at(true),
         }
     }

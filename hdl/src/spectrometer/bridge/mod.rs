@@ -11,10 +11,9 @@ mod relay;
 mod spi_master;
 mod uart_link;
 
-use crate::prelude::*;
-
 use super::{BridgeConfig, Config, Link, Ready};
 use crate::common::{Optional, with_defaults};
+use crate::prelude::*;
 use crate::{ConfigError, Design, DesignClock, Options};
 use dispatcher::Dispatcher;
 pub use ft1248_master::Ft1248Master;

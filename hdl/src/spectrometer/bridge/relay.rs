@@ -1,6 +1,5 @@
-use crate::prelude::*;
-
 use crate::common::{Register, with_defaults};
+use crate::prelude::*;
 use crate::spectrometer::{Command, Ready};
 
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]

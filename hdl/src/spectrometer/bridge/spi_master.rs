@@ -1,13 +1,12 @@
-use crate::prelude::*;
-
 use crate::common::{Optional, Register, Synchronizer, with_defaults};
+use crate::prelude::*;
 use crate::spectrometer::pacer::Pacer;
 use crate::spectrometer::{Config, Ready};
 
 /// 1.25 MHz.
 const HALF_PERIOD_NS: u32 = 400;
 /// The sensor side needs up to four cycles to answer a falling edge.
-const LEAST_HALF_PERIOD_CYCLES: u32 = 5;
+const MIN_HALF_PERIOD_CYCLES: u32 = 5;
 
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
 enum State {
@@ -65,7 +64,7 @@ impl SpiMaster {
             has_ready_wire: Constant::new(has_ready_wire),
             miso_line: Synchronizer::new(true),
             ready_line: Optional::new(has_ready_wire, Synchronizer::new(true)),
-            pacer: Pacer::new(config.cycles(HALF_PERIOD_NS).max(LEAST_HALF_PERIOD_CYCLES)),
+            pacer: Pacer::new(config.cycles(HALF_PERIOD_NS).max(MIN_HALF_PERIOD_CYCLES)),
             is_deselected: Register::starting_at(true),
         }
     }

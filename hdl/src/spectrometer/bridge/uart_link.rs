@@ -1,8 +1,7 @@
-use crate::prelude::*;
-
 use crate::ConfigError;
+use crate::common::ByteQueue;
 use crate::common::{UartReceiver, UartTransmitter, with_defaults};
-use crate::spectrometer::byte_queue::ByteQueue;
+use crate::prelude::*;
 
 /// As many as an FT221X holds.
 const QUEUED_BYTES: u32 = 512;

@@ -1,8 +1,7 @@
-use crate::prelude::*;
-
 use super::profile::Profile;
 use super::scaler::Scaler;
 use crate::common::{Register, constant, with_defaults};
+use crate::prelude::*;
 
 /// A peak below this is taken for no signal at all.
 pub(super) const DARK: u16 = 4_500;

@@ -1,10 +1,8 @@
-use crate::prelude::*;
-
 use super::miso_handshake::MisoHandshake;
-use super::spi_slave::SpiSlave;
 use super::wire_handshake::WireHandshake;
+use crate::common::{ByteQueue, SpiSlave};
 use crate::common::{Optional, with_defaults};
-use crate::spectrometer::byte_queue::ByteQueue;
+use crate::prelude::*;
 use crate::spectrometer::{Config, Ready};
 
 /// As many as the kit's firmware holds.
@@ -49,7 +47,7 @@ impl BridgeLink {
             [clock, sck, mosi, ss_n, miso_out, miso_oe, request, request_valid, request_ready, overflows],
             [reply, reply_valid, reply_is_last, reply_ready, cancels, is_busy],
             ready_n: Optional::port(has_ready_wire),
-            spi: SpiSlave::new(),
+            spi: SpiSlave::default(),
             backlog: ByteQueue::new(QUEUED_BYTES),
             by_wire: Optional::new(has_ready_wire, WireHandshake::new()),
             by_miso: Optional::new(!has_ready_wire, MisoHandshake::new(config)),

@@ -1,5 +1,3 @@
-use crate::prelude::*;
-
 use super::adc_reader::AdcReader;
 use super::lis770i::Lis770iDriver;
 use super::readout::Readout;
@@ -7,7 +5,8 @@ use super::s13131::S13131Driver;
 use super::sensor_clock::{SETTLING_NS, SensorClock};
 use crate::ConfigError;
 use crate::common::{Optional, Register, Synchronizer, with_defaults};
-use crate::options::shown_hertz;
+use crate::config::format_hertz;
+use crate::prelude::*;
 use crate::spectrometer::{Config, EndCheck, Sensor};
 
 /// From the settling of VIDEO to the rise of CONV.
@@ -97,9 +96,9 @@ fn check_rate(config: &Config) -> Result<(), ConfigError> {
     let reason = format!(
         "the ADC needs {:.2} us to {job}, but {span} at {} is {:.2} us; with this `clock_hz` the most is {}",
         micros(needed),
-        shown_hertz(config.sensor_clock_hz.into()),
+        format_hertz(config.sensor_clock_hz.into()),
         micros(given),
-        shown_hertz((config.clock_hz / least).into()),
+        format_hertz((config.clock_hz / least).into()),
     );
     Err(ConfigError::unmet("sensor_clock_hz", reason))
 }

@@ -22,14 +22,12 @@ mod scaler;
 mod sensor_clock;
 mod sequencer;
 mod settings;
-mod spi_slave;
 mod validator;
 mod wire_handshake;
 
-use crate::prelude::*;
-
 use super::{Config, Ready, SensorConfig};
 use crate::common::{Optional, with_defaults};
+use crate::prelude::*;
 use crate::{ConfigError, Design, DesignClock, Options};
 pub use adc_reader::AdcReader;
 use auto_exposure::AutoExposure;

@@ -1,6 +1,5 @@
-use crate::prelude::*;
-
 use crate::common::{Register, constant, with_defaults};
+use crate::prelude::*;
 use crate::spectrometer::Config;
 
 /// Asks for one conversion in each tick of a frame, and checks the pulse that ends it.

@@ -1,7 +1,6 @@
-use crate::prelude::*;
-
 use super::profile::Profile;
 use crate::common::{Register, with_defaults};
+use crate::prelude::*;
 use crate::spectrometer::Command;
 use crate::spectrometer::command_decoder::CommandDecoder;
 

@@ -1,7 +1,6 @@
-use crate::prelude::*;
-
 use super::profile::Profile;
 use crate::common::{Register, constant, with_defaults};
+use crate::prelude::*;
 use crate::spectrometer::Command;
 
 /// Binned, a gain of 1, and all five rows.

@@ -1,8 +1,7 @@
-use crate::prelude::*;
-
 use super::auto_exposure::DARK;
 use super::profile::Profile;
 use crate::common::{Register, constant, with_defaults};
+use crate::prelude::*;
 use crate::spectrometer::Command;
 
 /// Judges a command's arguments.

@@ -1,6 +1,5 @@
-use crate::prelude::*;
-
 use crate::common::{Register, with_defaults};
+use crate::prelude::*;
 
 /// Offers a reply a byte at a time: the wire is low from a byte's loading to its eighth bit.
 ///

@@ -8,7 +8,7 @@ use cranelift_module::{Module, default_libcall_names};
 use luxgate_netlist::internal::{Flat, Word};
 
 use super::emit::Emitter;
-use super::plan::Step;
+use super::skip;
 
 /// Set in a step function's result if a watched word changed.
 pub(super) const CHANGED: u64 = 1 << 63;
@@ -18,6 +18,8 @@ pub(super) struct Layout {
     pub memories: Vec<usize>,
     /// Room for an address and a value for every store of one cycle.
     pub log: usize,
+    /// What skipping needs.
+    pub leap: usize,
     pub probes: usize,
     /// The number of words in the pins.
     pub pins: usize,
@@ -30,8 +32,9 @@ impl Layout {
             memories.push(log);
             log += memory.depth;
         }
-        let probes = log + 2 * (flat.registers.len() + flat.memories.len());
-        Self { memories, log, probes, pins: flat.verdict_pin() + 1 }
+        let leap = log + 2 * (flat.registers.len() + flat.memories.len());
+        let probes = leap + skip::STEPS + flat.registers.len();
+        Self { memories, log, leap, probes, pins: flat.verdict_pin() + 1 }
     }
 
     pub fn start_state(&self, flat: &Flat) -> Vec<u64> {
@@ -56,6 +59,10 @@ pub(super) struct Function {
 }
 
 impl Function {
+    pub fn address(self) -> u64 {
+        self.entry as usize as u64
+    }
+
     /// A step function runs the cycles at `time`, `time + period` and so on, at least one and none
     /// after `last`, and returns the time of its last. The others ignore the times.
     #[inline]
@@ -106,20 +113,8 @@ impl Compiler {
         Ok(Function { state_words, ..function })
     }
 
-    /// A step function, which stops early if a watched word changes or an alarm register is set.
-    pub fn step(
-        &mut self,
-        flat: &Flat,
-        layout: &Layout,
-        program: &[Step],
-        watched: &[(usize, Word)],
-        alarms: &[usize],
-    ) -> Result<Function, String> {
-        self.compile(flat, layout, |emitter| emitter.cycles(program, watched, alarms))
-    }
-
     #[allow(unsafe_code)]
-    fn compile(
+    pub fn compile(
         &mut self,
         flat: &Flat,
         layout: &Layout,

@@ -6,8 +6,12 @@ use rustc_hash::FxHashSet;
 use super::plan::{Cell, Step};
 
 /// Moves each store that comes too early to the end of its block, or into the cycle's log.
-pub(super) fn stores_past_reads(graph: &Graph, steps: &mut Vec<Step>) {
-    block(graph, steps, &mut Vec::new());
+pub(super) fn stores_past_reads(graph: &Graph, pieces: &mut [Vec<Step>]) {
+    let mut later = vec![FxHashSet::default()];
+    for piece in pieces.iter_mut().rev() {
+        let read = block(graph, piece, &mut later);
+        later[0].extend(read);
+    }
 }
 
 /// `later` holds the cells that are read after this block, one set for each block around it.

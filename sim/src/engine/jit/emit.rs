@@ -7,24 +7,52 @@ use cranelift_frontend::{FunctionBuilder, Switch, Variable};
 use luxgate_netlist::internal::{Binary, Flat, Op, Word};
 use rustc_hash::FxHashMap;
 
-use super::code::{CHANGED, Layout};
+use super::code::{CHANGED, Function, Layout};
 use super::plan::{self, Cell, Step};
 
 pub(super) struct Emitter<'a, 'f> {
-    builder: &'a mut FunctionBuilder<'f>,
-    flat: &'a Flat,
-    layout: &'a Layout,
+    pub builder: &'a mut FunctionBuilder<'f>,
+    pub flat: &'a Flat,
+    pub layout: &'a Layout,
     /// The state, the pins, and the three times.
-    arguments: [Value; 5],
+    pub arguments: [Value; 5],
     /// How many bytes of the log are filled. An entry is an offset into the state and a value.
     log: Variable,
     uses_log: bool,
     /// The plan reads a word only where its latest computation dominates.
-    values: FxHashMap<Word, Value>,
+    pub values: FxHashMap<Word, Value>,
 }
 
 /// A pointer and a fixed number of words. A computed sum would be hoisted out of the loop and spilled.
-type Address = (Value, usize);
+pub(super) type Address = (Value, usize);
+
+/// What ends a run early.
+pub(super) struct Stops {
+    /// Each word of the pins whose change does, and its value.
+    pub watched: Vec<(usize, Word)>,
+    /// The registers that do when they are not zero.
+    pub alarms: Vec<usize>,
+}
+
+/// Code to emit beside a program's own steps.
+pub(super) trait Pass {
+    fn computed(&mut self, _: &mut Emitter, _word: Word) {}
+
+    fn branches(&mut self, _: &mut Emitter, _subject: Word, _labels: &[u64]) {}
+
+    /// A memory is about to be written at this address.
+    fn addressed(&mut self, _: &mut Emitter, _address: Word) {}
+
+    /// Comes before a store, and returns whether to make it.
+    fn store(&mut self, _: &mut Emitter, _: Cell, _place: Address, _value: Word) -> bool {
+        true
+    }
+}
+
+/// The program alone.
+struct Plain;
+
+impl Pass for Plain {}
 
 fn bytes(words: usize) -> i64 {
     words as i64 * 8
@@ -41,27 +69,49 @@ impl<'a, 'f> Emitter<'a, 'f> {
     }
 
     pub fn copy(&mut self, values: &[(usize, Word)], to_state: bool) {
-        self.steps(&plan::straight(&self.flat.graph, values.iter().map(|&(_, word)| word)));
+        self.steps(&plan::straight(&self.flat.graph, values.iter().map(|&(_, word)| word)), &mut Plain);
         for (index, word) in values {
             self.store((self.arguments[usize::from(!to_state)], *index), self.values[word]);
         }
         self.builder.ins().return_(&[self.arguments[2]]);
     }
 
-    pub fn cycles(&mut self, program: &[Step], watched: &[(usize, Word)], alarms: &[usize]) {
-        let [state, pins, first, period, last] = self.arguments;
-        let [cycle, quiet, finished, interrupted] = std::array::from_fn(|_| self.builder.create_block());
-        let time = self.builder.append_block_param(cycle, I64);
-        self.builder.ins().jump(cycle, &[first.into()]);
+    /// One piece of a large cycle. Its third argument, and its result, is how much of the log is filled.
+    pub fn piece(&mut self, program: &[Step]) {
+        self.builder.def_var(self.log, self.arguments[2]);
+        self.steps(program, &mut Plain);
+        let filled = self.builder.use_var(self.log);
+        self.builder.ins().return_(&[filled]);
+    }
 
-        self.builder.switch_to_block(cycle);
+    fn call_pieces(&mut self, pieces: &[Function]) {
+        let signature = self.builder.func.signature.clone();
+        let signature = self.builder.import_signature(signature);
+        let [state, pins, ..] = self.arguments;
+        let mut filled = self.constant(0);
+        for piece in pieces {
+            let address = self.constant(piece.address());
+            let call =
+                self.builder.ins().call_indirect(signature, address, &[state, pins, filled, filled, filled]);
+            filled = self.builder.inst_results(call)[0];
+        }
+        self.builder.def_var(self.log, filled);
+        self.commit_log();
+    }
+
+    pub fn one_cycle(&mut self, program: &[Step], pass: &mut dyn Pass) {
         let log_start = self.constant(0);
         self.builder.def_var(self.log, log_start);
-        self.steps(program);
+        self.steps(program, pass);
         if self.uses_log {
             self.commit_log();
         }
-        self.steps(&plan::straight(&self.flat.graph, watched.iter().map(|&(_, word)| word)));
+    }
+
+    /// A value that is not zero if the run must end after this cycle.
+    pub fn must_stop(&mut self, Stops { watched, alarms }: &Stops) -> Value {
+        let [state, pins, ..] = self.arguments;
+        self.steps(&plan::straight(&self.flat.graph, watched.iter().map(|&(_, word)| word)), &mut Plain);
         let mut changes = self.constant(0);
         for (pin, word) in watched {
             let old = self.load((pins, *pin));
@@ -72,7 +122,24 @@ impl<'a, 'f> Emitter<'a, 'f> {
             let alarm = self.load((state, register));
             changes = self.builder.ins().bor(changes, alarm);
         }
-        self.builder.ins().brif(changes, interrupted, &[], quiet, &[]);
+        changes
+    }
+
+    /// The loop over cycles, each of which runs `program`, or else calls `pieces`.
+    pub fn cycles(&mut self, program: &[Step], pieces: &[Function], stops: &Stops) {
+        let [_, _, first, period, last] = self.arguments;
+        let [cycle, quiet, finished, interrupted] = std::array::from_fn(|_| self.builder.create_block());
+        let time = self.builder.append_block_param(cycle, I64);
+        self.builder.ins().jump(cycle, &[first.into()]);
+
+        self.builder.switch_to_block(cycle);
+        if pieces.is_empty() {
+            self.one_cycle(program, &mut Plain)
+        } else {
+            self.call_pieces(pieces)
+        }
+        let must_stop = self.must_stop(stops);
+        self.builder.ins().brif(must_stop, interrupted, &[], quiet, &[]);
 
         self.builder.switch_to_block(quiet);
         let next = self.builder.ins().iadd(time, period);
@@ -104,19 +171,27 @@ impl<'a, 'f> Emitter<'a, 'f> {
         self.builder.switch_to_block(done);
     }
 
-    fn steps(&mut self, steps: &[Step]) {
+    pub fn steps(&mut self, steps: &[Step], pass: &mut dyn Pass) {
         for step in steps {
             match step {
                 Step::Compute(word) => {
                     let value = self.compute(self.flat.graph.op(*word));
                     self.values.insert(*word, value);
+                    pass.computed(self, *word);
                 }
                 Step::Store { cell, address, value, logged } => {
-                    let (address, value) = (self.address(*cell, *address), self.values[value]);
-                    if *logged { self.add_to_log(address, value) } else { self.store(address, value) }
+                    if let Some(address) = address {
+                        pass.addressed(self, *address);
+                    }
+                    let place = self.address(*cell, *address);
+                    if pass.store(self, *cell, place, *value) {
+                        let value = self.values[value];
+                        if *logged { self.add_to_log(place, value) } else { self.store(place, value) }
+                    }
                 }
                 Step::Switch { subject, cases, otherwise } => {
-                    self.switch(self.values[subject], cases, otherwise)
+                    pass.branches(self, *subject, &Vec::from_iter(cases.iter().map(|&(label, _)| label)));
+                    self.switch(self.values[subject], cases, otherwise, pass);
                 }
             }
         }
@@ -133,7 +208,13 @@ impl<'a, 'f> Emitter<'a, 'f> {
         self.uses_log = true;
     }
 
-    fn switch(&mut self, subject: Value, cases: &[(u64, Vec<Step>)], otherwise: &[Step]) {
+    fn switch(
+        &mut self,
+        subject: Value,
+        cases: &[(u64, Vec<Step>)],
+        otherwise: &[Step],
+        pass: &mut dyn Pass,
+    ) {
         let done = self.builder.create_block();
         let mut block_for =
             |steps: &[Step]| if steps.is_empty() { done } else { self.builder.create_block() };
@@ -146,7 +227,7 @@ impl<'a, 'f> Emitter<'a, 'f> {
         let arms = cases.iter().map(|(_, steps)| &steps[..]).zip(blocks).chain([(otherwise, rest)]);
         for (steps, block) in arms.filter(|(_, block)| *block != done) {
             self.builder.switch_to_block(block);
-            self.steps(steps);
+            self.steps(steps, pass);
             self.builder.ins().jump(done, &[]);
         }
         self.builder.switch_to_block(done);
@@ -169,7 +250,7 @@ impl<'a, 'f> Emitter<'a, 'f> {
         self.load(address)
     }
 
-    fn binary(&mut self, binary: Binary, a: Value, b: Value) -> Value {
+    pub fn binary(&mut self, binary: Binary, a: Value, b: Value) -> Value {
         let ins = self.builder.ins();
         let truth = match binary {
             Binary::And => return ins.band(a, b),
@@ -209,7 +290,7 @@ impl<'a, 'f> Emitter<'a, 'f> {
         }
     }
 
-    fn constant(&mut self, value: u64) -> Value {
+    pub fn constant(&mut self, value: u64) -> Value {
         self.builder.ins().iconst(I64, value as i64)
     }
 
@@ -218,11 +299,11 @@ impl<'a, 'f> Emitter<'a, 'f> {
         self.builder.ins().iadd(base, bytes)
     }
 
-    fn load(&mut self, (base, word): Address) -> Value {
+    pub fn load(&mut self, (base, word): Address) -> Value {
         self.builder.ins().load(I64, MemFlagsData::trusted(), base, bytes(word) as i32)
     }
 
-    fn store(&mut self, (base, word): Address, value: Value) {
+    pub fn store(&mut self, (base, word): Address, value: Value) {
         self.builder.ins().store(MemFlagsData::trusted(), value, base, bytes(word) as i32);
     }
 }

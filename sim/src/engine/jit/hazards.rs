@@ -1,6 +1,6 @@
 //! Adds to a netlist what real chips do and an ideal simulation hides.
 
-use luxgate_netlist::internal::{Binary, Edge, Flat, Op, Register, Word, shown_path};
+use luxgate_netlist::internal::{Binary, Edge, Flat, Op, Register, Word, display_path};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -20,7 +20,7 @@ impl Alarm {
     }
 }
 
-pub(super) fn add_register(
+pub(crate) fn add_register(
     flat: &mut Flat,
     clock: Option<Edge>,
     (start, mask): (u64, u64),
@@ -33,11 +33,11 @@ pub(super) fn add_register(
 }
 
 /// Makes the first stage of each synchroniser take, at random, its input of one cycle ago.
-pub(super) fn delay_synchronizers(flat: &mut Flat, seed: u64) {
+pub(super) fn delay_synchronizers(flat: &mut Flat, original: &Flat, seed: u64) {
     /// Knuth's multiplier for a 64-bit linear congruential generator.
     const MULTIPLIER: u64 = 6_364_136_223_846_793_005;
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
-    for synchronizer in flat.synchronizers() {
+    for synchronizer in original.synchronizers() {
         let first = synchronizer.stages[0];
         let Register { clock, next: input, start, value, .. } = flat.registers[first];
         let may_be_a_delay = matches!(flat.graph.op(flat.source_of(input)), Op::Input(_));
@@ -64,7 +64,7 @@ pub(super) fn watch_collisions(flat: &mut Flat) -> Vec<Alarm> {
         else {
             continue;
         };
-        let path = shown_path(&flat.scopes[flat.memories[memory].scope].path);
+        let path = display_path(&flat.scopes[flat.memories[memory].scope].path);
         alarms.push(Alarm { register: flat.registers.len(), path });
         add_register(flat, Some(write.clock), (0, u64::MAX), |Flat { graph, .. }, value| {
             let same = graph.binary(Binary::Eq, write.address, read);

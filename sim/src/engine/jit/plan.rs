@@ -1,7 +1,24 @@
 //! Turns the next-state functions of one cycle into a program with branches.
 //!
-//! Most registers keep their value in most cycles. So those that depend on one condition are put
-//! under one branch, a value is computed only where it is needed, and a kept value is not stored.
+//! The netlist gives each register a tree of multiplexers, most of whose leaves say "keep the value".
+//! Computing every tree in every cycle wastes nearly all its work, so the planner turns the
+//! multiplexers back into the branches that they came from:
+//!
+//! ```text
+//! count' = run ? (count == 9 ? 0 : count + 1) : count      if run {
+//! done'  = run ? (count == 9 ? 1 : done) : done                if count == 9 { count = 0; done = 1 }
+//!                                                              else { count = count + 1 }
+//!                                                          }
+//! ```
+//!
+//! It works on one block at a time. For each update it follows the multiplexers that the enclosing
+//! branches have already decided, and finds the first test that is still open. Updates with the same
+//! test form a group, which becomes one `Switch` whose arms are planned in the same way, each knowing
+//! one more fact. An update that has reached "keep" is dropped, and one with no test left is stored.
+//!
+//! This is sound because an arm only replaces a multiplexer by the operand that it selects there. A
+//! word is computed in the innermost block that needs it, and reused in the blocks inside that.
+//! Registers are updated in place, so [`defer`] then moves each store past the reads of its old value.
 
 use std::collections::BTreeMap;
 
@@ -46,31 +63,72 @@ struct Update {
 }
 
 /// Branches nested deeper than this become selects, which bounds the recursion.
-const MOST_DEPTH: usize = 40;
+const MAX_DEPTH: usize = 40;
 
-/// The program for one instant at which `edges` occur.
-pub(super) fn cycle(flat: &mut Flat, edges: &[Edge]) -> Vec<Step> {
+/// A circuit of up to so many operations is one function. Register allocation takes more than linear
+/// time, so a larger one is cut into pieces of about `PIECE_SIZE`.
+const MAX_WHOLE_SIZE: usize = 8000;
+const PIECE_SIZE: usize = 1000;
+
+/// The program for one instant at which `edges` occur, in pieces that run one after another.
+pub(super) fn cycle(flat: &mut Flat, edges: &[Edge]) -> Vec<Vec<Step>> {
     let Flat { graph, registers, memories, .. } = flat;
     let mut updates = Vec::new();
     for (index, register) in registers.iter().enumerate() {
         if register.clock.is_some_and(|edge| edges.contains(&edge)) {
             let cell = Cell::Register(index);
-            updates.push(Update { cell, address: None, value: register.next, kept: register.value });
+            updates.push((
+                register.scope,
+                Update { cell, address: None, value: register.next, kept: register.value },
+            ));
         }
     }
     for (index, memory) in memories.iter().enumerate() {
         if let Some(write) = memory.write.filter(|write| edges.contains(&write.clock)) {
             let kept = graph.add(Op::Load(index, write.address), u64::MAX);
             let value = graph.mux(write.enable, write.data, kept);
-            updates.push(Update { cell: Cell::Memory(index), address: Some(write.address), value, kept });
+            updates.push((
+                memory.scope,
+                Update { cell: Cell::Memory(index), address: Some(write.address), value, kept },
+            ));
         }
     }
-    // Branches repeat shared logic. Past this much, the rest of the circuit gets none.
-    let budget = 6 * graph.size() + 1000;
-    let mut planner = Planner { graph, budget, ..Planner::new(graph) };
-    let mut steps = planner.block(&updates, 0);
-    defer::stores_past_reads(graph, &mut steps);
-    steps
+    // Neighbours in the hierarchy share the most logic.
+    updates.sort_by_key(|&(scope, _)| scope);
+    let plan = |(updates, size): (Vec<Update>, usize)| {
+        // Each branch repeats the logic that its arms share. Past this much the rest gets no branches,
+        // which keeps the code, and the time to compile it, in proportion to the circuit.
+        Planner { budget: 6 * size + 1000, ..Planner::new(graph) }.block(&updates, 0)
+    };
+    let mut pieces: Vec<_> =
+        cut(graph, updates.into_iter().map(|(_, update)| update)).into_iter().map(plan).collect();
+    defer::stores_past_reads(graph, &mut pieces);
+    pieces
+}
+
+/// Runs of updates, each with the number of operations that it needs.
+fn cut(graph: &Graph, updates: impl Iterator<Item = Update>) -> Vec<(Vec<Update>, usize)> {
+    if graph.size() <= MAX_WHOLE_SIZE {
+        return vec![(updates.collect(), graph.size())];
+    }
+    let mut pieces = vec![(Vec::new(), 0)];
+    let mut needed = FxHashSet::default();
+    for update in updates {
+        if needed.len() > PIECE_SIZE {
+            needed.clear();
+            pieces.push((Vec::new(), 0));
+        }
+        let mut open: Vec<_> = update.address.into_iter().chain([update.value]).collect();
+        while let Some(word) = open.pop() {
+            if needed.insert(word) {
+                open.extend(graph.op(word).operands());
+            }
+        }
+        let (members, size) = pieces.last_mut().expect("there is always a piece");
+        members.push(update);
+        *size = needed.len();
+    }
+    pieces
 }
 
 /// The steps that compute `words`, with no branches.
@@ -203,6 +261,7 @@ impl<'a> Planner<'a> {
 
     /// Follows the muxes that are already decided, and gives the test that decides the next.
     fn resolve(&self, update: &mut Update) -> Option<Word> {
+        // How deep to look into a chain of `&` or `|`. The search is exponential in it.
         const EFFORT: usize = 6;
         while let Op::Mux(select, then, otherwise) = self.graph.op(update.value) {
             match self.known(select, EFFORT) {
@@ -263,7 +322,7 @@ impl<'a> Planner<'a> {
         let (mut steps, start) = (Vec::new(), self.history.len());
         self.budget = self.budget.saturating_sub(updates.len() / 4);
         for Group { subject, mut labels, updates } in
-            self.groups(updates, depth < MOST_DEPTH && self.budget > 0)
+            self.groups(updates, depth < MAX_DEPTH && self.budget > 0)
         {
             let Some(subject) = subject else {
                 for Update { cell, address, value, .. } in updates {

@@ -14,6 +14,7 @@ use crate::Error;
 
 const VERILATOR_FLAGS: &str = "--cc -O3 --x-assign fast --x-initial fast --no-timing -Wno-fatal -Wno-lint -Wno-style --top-module harness";
 const CPP_FLAGS: &str = "-std=c++17 -O3 -fPIC -fvisibility=hidden -pthread -w";
+const RUNTIME: &str = "#include \"verilated.cpp\"\n#include \"verilated_threads.cpp\"\n";
 const CURE: &str =
     "install Verilator 5 and a C++ compiler (Debian: apt install verilator g++), or use the jit engine";
 
@@ -29,7 +30,7 @@ fn compiler() -> Command {
 }
 
 /// Runs a tool and returns what it printed, or its first error.
-fn run(command: &mut Command) -> Result<String, Error> {
+pub(super) fn run(command: &mut Command) -> Result<String, Error> {
     let name = command.get_program().to_string_lossy().into_owned();
     let output = command.output().map_err(|error| match error.kind() {
         std::io::ErrorKind::NotFound => Error::Engine(format!("`{name}` is not on PATH: {CURE}")),
@@ -68,29 +69,53 @@ pub fn version() -> Result<&'static str, Error> {
 pub(super) fn library(circuit: &str, harness: &str, interface: &str) -> Result<PathBuf, Error> {
     let tools = tools()?;
     let compile = |folder: &Path| {
-        let mut command = compiler();
-        command.current_dir(folder).args(CPP_FLAGS.split(' '));
-        command.arg("-I").arg(&tools.include).arg("-I").arg(tools.include.join("vltstd"));
+        let mut command = compiler_in(folder, tools);
+        command.args(CPP_FLAGS.split(' '));
         command
     };
     cached(tools, "so", &[circuit, harness, interface], |folder| {
         let runtime = cached(tools, "o", &[], |folder| {
-            write(folder, "runtime.cpp", "#include \"verilated.cpp\"\n#include \"verilated_threads.cpp\"\n")?;
+            write(folder, "runtime.cpp", RUNTIME)?;
             run(compile(folder).args(["-c", "runtime.cpp", "-o", "product"]))
         })?;
-        write(folder, "circuit.v", circuit)?;
-        write(folder, "harness.v", harness)?;
-        let sources = ["--Mdir", ".", "harness.v", "circuit.v"];
-        run(Command::new("verilator").current_dir(folder).args(VERILATOR_FLAGS.split(' ')).args(sources))?;
-        let files = fs::read_dir(folder).map_err(|error| cannot_write(folder, error))?;
-        let names = files.flatten().map(|file| file.file_name().to_string_lossy().into_owned());
-        let parts: String = names
-            .filter(|name| name.ends_with(".cpp"))
-            .map(|name| format!("#include \"{name}\"\n"))
-            .collect();
-        write(folder, "model.cpp", &(parts + interface))?;
+        write(folder, "model.cpp", &(verilate(folder, circuit, harness)? + interface))?;
         run(compile(folder).args(["-shared", "model.cpp", "-o", "product"]).arg(runtime))
     })
+}
+
+/// A program of one unit, compiled for this processor and again with the profile of a run, for which
+/// `train` is given the program.
+pub(super) fn tuned_program(
+    [circuit, harness, main]: [&str; 3],
+    workload: &str,
+    train: impl FnOnce(&Path) -> Result<String, Error>,
+) -> Result<PathBuf, Error> {
+    const FLAGS: &str = "-std=c++17 -O3 -march=native -fwhole-program -pthread -w tuned.cpp -o product";
+    let tools = tools()?;
+    cached(tools, "bin", &[circuit, harness, main, workload, FLAGS], |folder| {
+        write(folder, "tuned.cpp", &(RUNTIME.to_owned() + &verilate(folder, circuit, harness)? + main))?;
+        let compile = |profile: &str| run(compiler_in(folder, tools).args(FLAGS.split(' ')).arg(profile));
+        compile("-fprofile-generate")?;
+        train(&folder.join("product"))?;
+        compile("-fprofile-use")
+    })
+}
+
+fn compiler_in(folder: &Path, tools: &Tools) -> Command {
+    let mut command = compiler();
+    command.current_dir(folder).arg("-I").arg(&tools.include).arg("-I").arg(tools.include.join("vltstd"));
+    command
+}
+
+/// Runs Verilator, and returns the lines that include all the C++ that it wrote.
+fn verilate(folder: &Path, circuit: &str, harness: &str) -> Result<String, Error> {
+    write(folder, "circuit.v", circuit)?;
+    write(folder, "harness.v", harness)?;
+    let sources = ["--Mdir", ".", "harness.v", "circuit.v"];
+    run(Command::new("verilator").current_dir(folder).args(VERILATOR_FLAGS.split(' ')).args(sources))?;
+    let files = fs::read_dir(folder).map_err(|error| cannot_write(folder, error))?;
+    let names = files.flatten().map(|file| file.file_name().to_string_lossy().into_owned());
+    Ok(names.filter(|name| name.ends_with(".cpp")).map(|name| format!("#include \"{name}\"\n")).collect())
 }
 
 /// Whether a cached file is as it was built. Loading a damaged library can crash the process.

@@ -1,0 +1,97 @@
+//! The later layout. Its indices are written out here, as the original's manual has them.
+
+use luxgate_hdl::ledstrip::{Config, Layout};
+use luxgate_parts::evr;
+use luxgate_parts::tcsr::Request;
+use luxgate_sim::{Setup, Time};
+use luxgate_toolkit::{Result, scenarios};
+
+use super::{assert_next_update_is_right, quick, rig_with};
+use crate::ledstrip::rig::LedStripRig;
+
+scenarios! {
+    lockstep: [each_register_has_its_later_index],
+    jit: [ids_are_counted_and_checked_for_sequence, an_id_with_a_missing_or_repeated_byte_is_discarded, the_watchdog_counts_silences],
+}
+
+fn rig(setup: &Setup, change: impl FnOnce(&mut Config)) -> Result<LedStripRig> {
+    let mut config = quick(change);
+    config.layout = Layout::Of2021;
+    rig_with(&config, setup)
+}
+
+/// Registers 6 to 9: sequence errors, watchdog errors, IDs and stream errors.
+fn counts(rig: &mut LedStripRig) -> Result<Vec<u32>> {
+    rig.let_cross()?;
+    (6..10).map(|index| rig.access(Request::read(index))).collect()
+}
+
+fn each_register_has_its_later_index(setup: &Setup) -> Result {
+    let mut rig = rig(setup, |config| config.version = 0xABC_DEF1)?;
+    rig.let_cross()?;
+    for index in (0..16).filter(|&index| index != 1) {
+        rig.access(Request::write(index, 0x1234_5600 + u32::from(index)))?;
+    }
+    let read = (0..16).map(|index| rig.access(Request::read(index))).collect::<Result<Vec<_>>>()?;
+    let status = 0xC00;
+    assert_eq!(
+        read,
+        [0xABCD_EF10, 0x8A04_FF80, 0x1234_5602, 0, 0, 0, 0, 0, 0, 0, status, 0, 0, status, status, status]
+    );
+    Ok(())
+}
+
+fn ids_are_counted_and_checked_for_sequence(setup: &Setup) -> Result {
+    for (length, is_big_endian) in [(8, false), (3, true)] {
+        let mut rig =
+            rig(setup, |config| (config.id_length, config.id_big_endian) = (length, is_big_endian))?;
+        let top = 1 << (8 * length - 1);
+        for id in [u64::MAX - 1, u64::MAX, 0, 1, 1, 2, 3 | top, 4 | top, 0xFF, 0x100] {
+            rig.send(id)?;
+        }
+        assert_eq!(counts(&mut rig)?, [3, 0, 10, 0]);
+        rig.finish_updates()?;
+        assert_eq!(rig.access(Request::read(11))?, 8, "all but the first and the last are skipped");
+        rig.reset(false)?;
+        assert_eq!(counts(&mut rig)?, [3, 0, 10, 0]);
+        rig.reset(true)?;
+        assert_eq!(counts(&mut rig)?, [0; 4]);
+    }
+    Ok(())
+}
+
+fn an_id_with_a_missing_or_repeated_byte_is_discarded(setup: &Setup) -> Result {
+    let mut rig = rig(setup, |_| {})?;
+    // So that a last byte never follows a last byte.
+    let other = evr::Pins { valid: true, triggers: 1, ..evr::Pins::default() };
+    for byte in 0..7 {
+        let frame = rig.frame(7);
+        rig.play([&[other], &frame[..byte], &frame[byte + 1..]].concat())?;
+        rig.play([&[frame[byte], other], &frame[..]].concat())?;
+    }
+    assert_eq!((counts(&mut rig)?, rig.is_busy()?), (vec![0, 0, 0, 14], false));
+    assert_next_update_is_right(&mut rig, 0)?;
+    // A cycle that repeats the address before it is ignored, whatever its data.
+    let frame = rig.frame(0x1122_3344);
+    rig.play(frame.into_iter().flat_map(|pins| [pins, evr::Pins { data: 0xFF, ..pins }]))?;
+    rig.finish_updates()?;
+    assert_eq!(
+        (rig.bar().leds(), counts(&mut rig)?),
+        (rig.coding()?.pattern(0x1122_3344), vec![1, 0, 2, 14])
+    );
+    Ok(())
+}
+
+fn the_watchdog_counts_silences(setup: &Setup) -> Result {
+    for (watchdog_ms, errors) in [(2, [0, 0, 1, 3]), (0, [0; 4])] {
+        let mut rig = rig(setup, |config| config.watchdog_ms = watchdog_ms)?;
+        for (id, (microseconds, errors)) in (0..).zip([1990, 1990, 2010, 5900].into_iter().zip(errors)) {
+            rig.send(id)?;
+            rig.run_for(Time::us(microseconds))?;
+            assert_eq!(rig.access(Request::read(7))?, errors);
+        }
+        rig.reset(true)?;
+        assert_eq!(rig.access(Request::read(7))?, 0);
+    }
+    Ok(())
+}
