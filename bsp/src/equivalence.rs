@@ -125,7 +125,8 @@ pub fn are_equivalent(
     let (verdict, _) = run_abc(
         tools,
         folder,
-        &format!("read_aiger miter.aig; strash; scleanup; dc2; scorr; dc2; pdr -T {seconds}"),
+        &format!("read_aiger miter.aig; strash; scleanup; scorr; dc2; scorr; dprove -T {seconds}"),
+        seconds,
     )?;
     Ok(verdict.starts_with("snl_UNSAT"))
 }

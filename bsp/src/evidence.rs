@@ -10,6 +10,7 @@ use std::path::Path;
 
 use luxgate_netlist::internal::Netlist;
 use serde::Serialize;
+use serde_json::Value;
 
 use crate::family::{Evidence, Library, Unpacked, Workshop};
 use crate::formal::run_abc;
@@ -18,7 +19,7 @@ use crate::project::Project;
 use crate::tools::Toolbox;
 use crate::{Result, refuse};
 
-const PROOF_SECONDS: u32 = 60;
+const PROOF_SECONDS: u32 = 30;
 const LINKS: [&str; 3] = ["synthesised netlist", "routed netlist", "bitstream"];
 
 /// One step from the export to the bitstream.
@@ -114,11 +115,11 @@ impl Project {
             Ok(None) => format!("the solver gave no answer in {PROOF_SECONDS} s"),
             Err(error) => format!("there is no proof, since {error}"),
         };
-        let open_gate = if self.placed.has_pll() { "cd top\nconnect -set runs 2'b11\ncd" } else { "" };
+        workshop.write("gates.json", &with_open_gate(workshop.json("synthesised.json")?).to_string())?;
         let script = format!(
-            "{}\nblackbox {}\nhierarchy -top top\nproc\nflatten -wb\ndelete t:$spec*\n{open_gate}\n\
+            "{}\nblackbox {}\nhierarchy -top top\nproc\nflatten -wb\ndelete t:$spec*\n\
              rename -hide w:* c:*\nsplitnets\nopt_clean -purge\nwrite_verilog -noattr gates.v",
-            read_netlist(&library),
+            read_netlist("gates.json", &library),
             library.macros
         );
         workshop.yosys("gates", &script)?;
@@ -137,7 +138,7 @@ impl Project {
         workshop.write("stand-ins.v", &library.stand_ins)?;
         let cut = |name: &str| {
             format!(
-                "read_verilog -overwrite stand-ins.v\nhierarchy -top top\nproc\nflatten -wb\ndelete t:$spec*\n\
+                "read_verilog -overwrite stand-ins.v\nhierarchy -top top\nproc\nflatten -wb\ndelete t:$spec*\ntechmap\nopt_expr\nopt_clean\n\
                  expose -evert t:cut_ram\nsetundef -zero -undriven\nrename top {name}\ndesign -stash {name}"
             )
         };
@@ -150,12 +151,13 @@ impl Project {
             design = self.placed.design,
             map = library.map_memories,
             gold = cut("gold"),
-            netlist = read_netlist(library),
+            netlist = read_netlist("synthesised.json", library),
             gate = cut("gate"),
         );
         workshop.yosys("equivalence", &script)?;
-        let commands = format!("read_aiger miter.aig; dprove -T {PROOF_SECONDS}");
-        let (verdict, _) = run_abc(workshop.tools, workshop.folder, &commands)?;
+        let commands =
+            format!("read_aiger miter.aig; strash; scleanup; scorr; dc2; scorr; dprove -T {PROOF_SECONDS}");
+        let (verdict, _) = run_abc(workshop.tools, workshop.folder, &commands, PROOF_SECONDS)?;
         Ok([("snl_UNSAT", true), ("snl_SAT", false)]
             .into_iter()
             .find_map(|(word, is)| verdict.starts_with(word).then_some(is)))
@@ -196,9 +198,27 @@ impl Project {
 }
 
 /// The commands that read the synthesised netlist, with Yosys's models in place of its empty cells.
-fn read_netlist(library: &Library) -> String {
+fn read_netlist(file: &str, library: &Library) -> String {
     format!(
-        "read_json synthesised.json\ndesign -stash all\ndesign -copy-from all top\nread_verilog -DBLACKBOX {}",
+        "read_json {file}\ndesign -stash all\ndesign -copy-from all top\nread_verilog -DBLACKBOX {}",
         library.cells
     )
+}
+
+/// The netlist with ones in place of the flip-flops of the clock's gate, which alone have a falling edge.
+fn with_open_gate(mut netlist: Value) -> Value {
+    let Some(cells) = netlist["modules"]["top"]["cells"].as_object_mut() else { return netlist };
+    let is_gate = |cell: &Value| cell["type"].as_str().is_some_and(|kind| kind.contains("DFFN"));
+    let outputs = Vec::from_iter(
+        cells.values().filter(|cell| is_gate(cell)).map(|cell| cell["connections"]["Q"][0].clone()),
+    );
+    cells.retain(|_, cell| !is_gate(cell));
+    let ports = cells
+        .values_mut()
+        .filter_map(|cell| cell["connections"].as_object_mut())
+        .flat_map(|ports| ports.values_mut());
+    for bit in ports.filter_map(Value::as_array_mut).flatten().filter(|bit| outputs.contains(bit)) {
+        *bit = "1".into();
+    }
+    netlist
 }

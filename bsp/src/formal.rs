@@ -6,12 +6,15 @@
 
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::time::Duration;
 
 use luxgate_netlist::internal::{Direction, Kind, Netlist};
 
 use crate::tools::{Tool, Toolbox, failure};
 use crate::{Error, Result, read, write};
 
+/// For Yosys to start, and ABC to read its model.
+const GRACE_SECONDS: u64 = 5;
 const INDUCTION_DEPTH: u32 = 4;
 /// The walk ends within a second where it ends at all.
 const WALK_SECONDS: u32 = 4;
@@ -89,7 +92,7 @@ pub fn solve(tools: &Toolbox, folder: &Path, netlist: &Netlist, goal: Goal, seco
     match read(&folder.join("job/status")).unwrap_or_default().split(' ').next() {
         Some("PASS") => Ok(Verdict::Proved("induction")),
         // The counterexample is known to be this short, so the search for it needs no time limit.
-        Some("FAIL") => match search(tools, folder, &format!("bmc3 -F {}", INDUCTION_DEPTH + 2))? {
+        Some("FAIL") => match search(tools, folder, &format!("bmc3 -F {}", INDUCTION_DEPTH + 2), u32::MAX)? {
             refuted @ Verdict::Refuted(_) => Ok(refuted),
             _ => Err(Error::Failed("SymbiYosys found a counterexample that ABC does not repeat".into())),
         },
@@ -102,32 +105,51 @@ pub fn solve(tools: &Toolbox, folder: &Path, netlist: &Netlist, goal: Goal, seco
 fn prove_by_reachability(tools: &Toolbox, folder: &Path, seconds: u32) -> Result<Verdict> {
     // Only a proof is taken from the walk, since it gives no inputs with a counterexample.
     let walk = format!("scleanup; dc2; reach -F 100000 -B 500000 -T {}", seconds.min(WALK_SECONDS));
-    if let Ok(proved @ Verdict::Proved(_)) = search(tools, folder, &walk) {
+    if let Ok(proved @ Verdict::Proved(_)) = search(tools, folder, &walk, WALK_SECONDS) {
         return Ok(proved);
     }
-    search(tools, folder, &format!("scleanup; dc2; scorr; dc2; pdr -T {seconds}"))
+    let verdict =
+        search(tools, folder, &format!("scleanup; dc2; scorr; dc2; pdr -T {seconds}"), seconds.max(30))?;
+    // That gives no answer where no register is left to reason about.
+    if let Verdict::Bounded(INDUCTION_DEPTH) = verdict
+        && let Ok(proved @ Verdict::Proved(_)) = search(tools, folder, "dprove -T 1", 1)
+    {
+        return Ok(proved);
+    }
+    Ok(verdict)
 }
 
-/// Runs ABC's `commands`, and gives what `write_status` then writes, and the log.
+/// Runs ABC's `commands`, and gives what `write_status` then writes, which is nothing if it has to be stopped
+/// some time after `seconds`; and the log.
 ///
 /// YoWASP has no ABC of its own, so this runs the one inside Yosys, by giving its `abc` command one
 /// gate and a script that ignores it. Yosys then complains.
-pub(crate) fn run_abc(tools: &Toolbox, folder: &Path, commands: &str) -> Result<(String, String)> {
+pub(crate) fn run_abc(
+    tools: &Toolbox,
+    folder: &Path,
+    commands: &str,
+    seconds: u32,
+) -> Result<(String, String)> {
     write(&folder.join("pdr.abc"), &format!("{commands}; write_status verdict\n"))?;
     write(&folder.join("gate.v"), "module gate (input a, b, output y); assign y = a & b; endmodule\n")?;
     write(&folder.join("verdict"), "")?;
-    let (_, log) = tools.attempt(
+    let log = tools.attempt_within(
         Tool::Yosys,
         folder,
         &["-q", "-p", "read_verilog gate.v; techmap; abc -script pdr.abc"],
         "pdr.log",
+        Duration::from_secs(u64::from(seconds) + GRACE_SECONDS),
     )?;
     Ok((read(&folder.join("verdict"))?, log))
 }
 
-fn search(tools: &Toolbox, folder: &Path, engine: &str) -> Result<Verdict> {
-    let (verdict, log) =
-        run_abc(tools, folder, &format!("read_aiger job/model/design_aiger.aig; fold; strash; {engine}"))?;
+fn search(tools: &Toolbox, folder: &Path, engine: &str, seconds: u32) -> Result<Verdict> {
+    let (verdict, log) = run_abc(
+        tools,
+        folder,
+        &format!("read_aiger job/model/design_aiger.aig; fold; strash; {engine}"),
+        seconds.saturating_mul(2),
+    )?;
     let mut lines = verdict.lines();
     match Vec::from_iter(lines.next().unwrap_or_default().split(' '))[..] {
         ["snl_UNSAT", ..] => Ok(Verdict::Proved("reachability")),

@@ -6,6 +6,7 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::sync::OnceLock;
+use std::time::{Duration, Instant};
 
 use regex::Regex;
 
@@ -198,6 +199,34 @@ impl Toolbox {
         };
         let status = run().map_err(|error| Error::Refused(format!("cannot run {}: {error}", tool.name())))?;
         Ok((status.success(), read(&path)?))
+    }
+
+    /// The same for a tool that may not keep to its own limit. It is stopped after `limit`.
+    pub(crate) fn attempt_within(
+        &self,
+        tool: Tool,
+        folder: &Path,
+        arguments: &[&str],
+        log: &str,
+        limit: Duration,
+    ) -> Result<String> {
+        let mut command = self.start(tool)?;
+        let path = folder.join(log);
+        let mut run = || {
+            let file = File::create(&path)?;
+            let mut child =
+                command.args(arguments).current_dir(folder).stdout(file.try_clone()?).stderr(file).spawn()?;
+            let end = Instant::now() + limit;
+            while child.try_wait()?.is_none() && Instant::now() < end {
+                std::thread::sleep(Duration::from_millis(10));
+            }
+            child.kill()?;
+            child.wait()
+        };
+        run().map_err(|error: std::io::Error| {
+            Error::Refused(format!("cannot run {}: {error}", tool.name()))
+        })?;
+        read(&path)
     }
 
     /// Finds a family's tools. If the others were installed here, it installs these when they are missing.

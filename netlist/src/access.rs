@@ -19,7 +19,7 @@ use std::mem::MaybeUninit;
 use std::rc::Rc;
 
 use num_bigint::BigUint;
-use rust_hdl::prelude::{Atom, Block, In, Signal, TypeDescriptor, TypeKind};
+use rust_hdl::prelude::{Atom, In, Signal, TypeDescriptor, TypeKind};
 use rustc_hash::FxHashMap;
 
 use crate::expr::ones;
@@ -29,16 +29,6 @@ use crate::scan::{Pin, Scope, value_of};
 /// `Bits` of up to this width are a `u32`, which lies this far into them.
 const SHORT_BITS: usize = 32;
 const SHORT_OFFSET: usize = 4;
-
-pub(crate) fn erase_atom(atom: &dyn Atom) -> *const (dyn Atom + 'static) {
-    // SAFETY: only the pointer's lifetime changes.
-    unsafe { std::mem::transmute(std::ptr::from_ref(atom)) }
-}
-
-pub(crate) fn erase_block(block: &dyn Block) -> *const (dyn Block + 'static) {
-    // SAFETY: only the pointer's lifetime changes.
-    unsafe { std::mem::transmute(std::ptr::from_ref(block)) }
-}
 
 /// How a part of a value is stored.
 #[derive(Clone, Copy, PartialEq)]
@@ -286,7 +276,8 @@ impl Handles {
 mod tests {
     use rust_hdl::prelude::*;
 
-    use super::{Handles, Slot, erase_atom, number};
+    use super::{Handles, Slot, number};
+    use crate::erase::erase_atom;
     use crate::scan::bits_of;
 
     #[allow(dead_code)]

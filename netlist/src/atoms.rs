@@ -4,7 +4,8 @@ use std::cell::RefCell;
 
 use rust_hdl::prelude::{Atom, AtomKind, Block, In, Probe, Signal, Synth, VCDValue};
 
-use crate::access::{Handles, Slot, erase_atom};
+use crate::access::{Handles, Slot};
+use crate::erase::erase_atom;
 use crate::error::join_path;
 use crate::scan::value_of;
 use crate::types::Type;

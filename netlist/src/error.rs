@@ -121,3 +121,6 @@ pub(crate) fn join_path(parent: &str, name: &str) -> String {
 pub fn display_path(path: &str) -> String {
     if path.is_empty() { "top" } else { path }.to_owned()
 }
+
+pub(crate) const CONDITIONAL_TIE: &str = "an `InOut` signal is linked under a condition, but a wire cannot be \
+    switched: link it always, and choose by the `write_enable` of its `TristateBuffer`";

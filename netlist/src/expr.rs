@@ -5,7 +5,8 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 use num_traits::{One, ToPrimitive, Zero};
 
-use crate::ir::SignalId;
+/// An index into a module's signals.
+pub(crate) type SignalId = usize;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Expr {

@@ -9,10 +9,8 @@ use num_bigint::BigUint;
 
 use crate::error::Origin;
 use crate::expr::Expr;
+pub(crate) use crate::expr::SignalId;
 use crate::types::Type;
-
-/// An index into [`Module::signals`].
-pub(crate) type SignalId = usize;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Module {

@@ -25,8 +25,10 @@
 mod access;
 #[allow(missing_docs)]
 mod atoms;
+mod body;
 #[allow(missing_docs)]
 mod check;
+mod erase;
 mod error;
 #[allow(missing_docs)]
 mod export;

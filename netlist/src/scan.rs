@@ -3,9 +3,10 @@
 use num_bigint::{BigInt, BigUint, Sign};
 use rust_hdl::prelude::{Atom, AtomKind, Block, Probe, Verilog, VerilogLiteral};
 
+use crate::body::{Body, describe};
+use crate::erase::{erase_atom, erase_block};
 use crate::expr::ones;
 use crate::ir::{Direction, Role, Signal};
-use crate::symbolic::{self, Body};
 use crate::types::Type;
 
 /// What a block says that it does.
@@ -115,9 +116,9 @@ impl Scanner {
 
 impl Probe for Scanner {
     fn visit_start_scope(&mut self, name: &str, node: &dyn Block) {
-        let mut scope = Scope::new(self.full_name(name), Some(crate::access::erase_block(node)));
+        let mut scope = Scope::new(self.full_name(name), Some(erase_block(node)));
         if !self.signals_only {
-            scope.description = match crate::quiet::catch(|| symbolic::describe(node)) {
+            scope.description = match crate::quiet::catch(|| describe(node)) {
                 Ok(Ok(body)) => Description::Typed(Box::new(body)),
                 Ok(Err(verilog)) => Description::RustHdl(verilog),
                 Err(message) => Description::Panic(message),
@@ -154,7 +155,7 @@ impl Probe for Scanner {
         let is_leaf = matches!(scope.description, Description::RustHdl(Verilog::Custom(_)));
         let pin = Pin {
             signal: Signal { name, ty, role: direction.map_or(Role::Local, Role::Port) },
-            atom: crate::access::erase_atom(atom),
+            atom: erase_atom(atom),
             ordinal,
             is_connected: atom.connected(),
             value: if is_leaf && direction == Some(Direction::Out) { value_of(atom) } else { BigUint::ZERO },

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use luxgate_netlist::Origin;
 use luxgate_netlist::internal::{Binary, Edge, Flat, Kind, Netlist, Op, Word, display_path};
 
-use crate::engine::jit::hazards::add_register;
+use crate::register::add_register;
 
 /// What a [`Point`] is of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

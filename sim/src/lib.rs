@@ -24,6 +24,7 @@ mod engine;
 mod error;
 mod hex_file;
 mod port;
+mod register;
 mod setup;
 
 #[doc(hidden)]

@@ -145,7 +145,7 @@ fn a_broken_file_is_refused_with_its_line() {
         ("1a\n", "1q\n", "line 29: \"1q\" changes a signal that is not declared"),
         ("novel 8", "novel 99999999999", "line 7: \"99999999999\" is not a width"),
         ("10 ns", "10 furlongs", "line 2: \"10furlongs\" is not a timescale"),
-        ("$enddefinitions $end", "", "line 20: \"#1\" stands where a declaration"),
+        ("$enddefinitions $end", "#0", "\"#0\" stands where a declaration"),
         (SAMPLE, "time,level\n0,1\n", "it is not a VCD, FST or GHW file"),
     ] {
         let error = story(SAMPLE.replace(good, bad), "clk").unwrap_err().to_string();
@@ -217,7 +217,7 @@ fn a_diagram_shows_levels_buses_and_states() {
     let expected = [
         "           ╷0 s",
         "clk        ▁▁▆▆▆▆▁▁▁▆▆▆▁▁▁▁▁▁▁▁",
-        "dut.data   │ │05    │zX",
+        "…ata (hex) │ │05    │zX",
         "dut.state  │<I&> │at rest",
     ];
     assert_eq!(Vec::from_iter(diagram.text(11).lines()), expected);

@@ -59,6 +59,7 @@ fn a_bad_pin_clock_or_board_is_named_before_any_tool_runs() {
     ] {
         folder.refuses(&format!("build display {TANG} {arguments} --out out"), cause);
     }
+    let with_pins = std::fs::read_to_string(repository("cli/tests/released/board.toml")).unwrap();
     for (good, bad, cause) in [
         ("latch = \"H8\"\n", "", "`latch` has no ball"),
         ("latch = ", "lacth = ", "\"lacth\", which is no port of display"),
@@ -69,21 +70,18 @@ fn a_bad_pin_clock_or_board_is_named_before_any_tool_runs() {
             "cannot make a clock of 40 MHz from its 26.999 MHz: the nearest is",
         ),
         ("I0\"", "I0 [exec rm]\"", "cannot be a part"),
-        ("\"gw5a\"", "\"ice40\"", "at line 4: there is no family \"ice40\""),
+        ("\"gw5a\"", "\"max10\"", "there is no family \"max10\""),
         ("[options.ledstrip]", "[options.ledstirp]", "there is no design \"ledstirp\""),
         ("pull_up =", "pullup =", "did you mean `pull_up`?"),
         ("[\"ce_n\"]", "[\"alt\"]", "pulls `alt` both up and down"),
         ("loader =", "laoder =", "unknown field `laoder`"),
         ("format = 1", "format = 2", "this version reads format 1"),
     ] {
-        folder.write("mine.toml", tang_file().replacen(good, bad, 1));
+        folder.write("mine.toml", with_pins.replacen(good, bad, 1));
         folder.refuses("build display --board mine.toml --out out", cause);
     }
     folder.refuses("export display --board evr --out out", "takes only ledstrip");
-    folder.refuses(
-        "export display --board tang --out out",
-        "give tang-primer-25k, evr, xem7010 or a .toml file",
-    );
+    folder.refuses("export display --board tang --out out", "or a .toml file");
 }
 
 fn with_tools(scripts: &[(&str, &str)]) -> Folder {

@@ -11,6 +11,11 @@ fn pages() -> Vec<(PathBuf, String)> {
     paths.map(|path| (path.clone(), std::fs::read_to_string(path).unwrap())).collect()
 }
 
+/// Where a crate from `luxgate new` is built, so that its dependencies are compiled only once.
+pub fn own_target() -> PathBuf {
+    Path::new(env!("CARGO_TARGET_TMPDIR")).join("own-crate")
+}
+
 fn is_blessing() -> bool {
     std::env::var_os("LUXGATE_BLESS").is_some()
 }
@@ -101,17 +106,25 @@ fn every_link_leads_somewhere() {
 
 /// Runs a page's `sh` blocks in order in an empty folder. Each diagram that they draw must be the
 /// one in `docs/images`.
-fn run_page(page: &str) -> usize {
-    let folder = Folder::new();
+pub fn run_page(folder: &Folder, page: &str) -> usize {
     let blocks: String =
         page.split("```sh\n").skip(1).map(|rest| rest.split("```").next().unwrap()).collect();
     // This test is part of `scripts/test`, and Cargo has already built what it would run.
-    let script = blocks.replace("cargo run --release --", "luxgate").replace("\nscripts/test", "\n#");
+    let script = blocks
+        .replace("cargo run --release --", "luxgate")
+        .replace("\nscripts/test", "\n#")
+        .replace("cargo install", "#");
     let path = std::env::var_os("PATH").unwrap();
     let path = std::env::join_paths(
         [Path::new(LUXGATE).parent().unwrap().into()].into_iter().chain(std::env::split_paths(&path)),
     );
-    succeeds(folder.tool("bash", "-e -o pipefail -c").arg(&script).env("PATH", path.unwrap()));
+    succeeds(
+        folder
+            .tool("bash", "-e -o pipefail -c")
+            .arg(&script)
+            .env("PATH", path.unwrap())
+            .env("CARGO_TARGET_DIR", own_target()),
+    );
     for name in folder.names().iter().filter(|name| name.ends_with("-timing.svg")) {
         let kept = repository("docs/images").join(name);
         if is_blessing() {
@@ -125,5 +138,22 @@ fn run_page(page: &str) -> usize {
 #[test]
 #[ignore = "needs the outside tools"]
 fn the_commands_that_the_manual_shows_work() {
-    assert!(pages().iter().map(|(_, page)| run_page(page)).sum::<usize>() > 30);
+    // The tutorial has a test of its own.
+    let pages = pages().into_iter().filter(|(path, _)| !path.ends_with("testing.md"));
+    assert!(pages.map(|(_, page)| run_page(&Folder::new(), &page)).sum::<usize>() > 30);
+}
+
+#[test]
+fn each_figure_in_the_readme_is_on_the_page_of_figures() {
+    let [readme, figures] =
+        ["README.md", "docs/figures.md"].map(|path| std::fs::read_to_string(repository(path)).unwrap());
+    let numbers = |text: &str| {
+        let words = text
+            .split(|c: char| !c.is_ascii_digit() && c != '.')
+            .map(|word| word.trim_matches('.').to_owned());
+        Vec::from_iter(words.filter(|word| !word.is_empty()))
+    };
+    let claimed = numbers(readme.split("## Figures").nth(1).unwrap().split("\n## ").next().unwrap());
+    let missing: Vec<_> = claimed.iter().filter(|number| !numbers(&figures).contains(number)).collect();
+    assert!(claimed.len() > 5 && missing.is_empty(), "{missing:?}");
 }

@@ -128,3 +128,29 @@ fn it_synthesises_and_its_constraints_name_real_registers() {
         );
     }
 }
+
+#[test]
+#[ignore = "needs GHDL and Icarus Verilog"]
+fn the_shell_and_the_verilog_run_together_in_both_layouts() {
+    for (options, package, expected) in [
+        ("", "LedStripTcsrWrapperPkg", "cf04ff80 20000001 00000000 "),
+        ("--set layout=2021", "Evr320StreamPkg", "00000000 cf04ff80 20000001 "),
+    ] {
+        let folder = exported(options);
+        succeeds(&mut folder.tool("ghdl", &format!("-a --std=93 {package}.vhd LedStripTcsrWrapper.vhd")));
+        let shell = succeeds(&mut folder.tool("ghdl", "--synth --std=93 --out=verilog LedStripTcsrWrapper"));
+        // GHDL writes an empty module in place of the Verilog.
+        let modules =
+            shell.split_inclusive("endmodule").filter(|text| !text.contains("module luxgate_ledstrip"));
+        folder.write("shell.v", String::from_iter(modules));
+        folder.write(
+            "bench.v",
+            "module bench; reg clock = 0; reg [3:0] index; wire [31:0] data;
+             LedStripTcsrWrapper bar (.tcsrCLK(clock), .tcsrRST(1'b0), .tcsrADD(index), .tcsrWR(1'b0), .tcsrDATR(data));
+             initial for (index = 0; index < 3; index = index + 1) begin #1 clock = 1; #1 clock = 0; $write(\"%h \", data); end
+             endmodule",
+        );
+        succeeds(&mut folder.tool("iverilog", "-g2005 -o run bench.v shell.v ledstrip.v"));
+        assert_eq!(succeeds(&mut folder.tool("vvp", "-n run")), expected);
+    }
+}

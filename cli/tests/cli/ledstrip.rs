@@ -63,7 +63,7 @@ fn the_picture_has_led_0_on_the_right() {
     let picture = folder.picture("bar.png");
     let (marker, off, code) = ([255, 176, 32], [52, 56, 60], [70, 235, 100]);
     assert_eq!(picture.dimensions(), (96, 48));
-    assert_eq!([0, 1, 2, 3].map(|led| picture[(24 * led + 12, 24)].0), [marker, off, code, marker]);
+    assert_eq!([0, 1, 2, 3].map(|led| picture[(24 * led + 18, 24)].0), [marker, off, code, marker]);
 }
 
 #[test]
@@ -173,4 +173,16 @@ fn the_manual_has_the_measured_speeds() {
         let row = format!("| `{rate}` | {:.1} kHz | {:.1} µs | {updates:.0} |", scl / 1e3, light * 1e6);
         assert!(manual().contains(&row), "the row should be {row}");
     }
+}
+
+#[test]
+fn the_id_is_read_back_from_its_picture() {
+    let folder = Folder::new();
+    for count in [1, 64] {
+        folder
+            .run(&format!("sim ledstrip --pulse-id 123456700 --count {count} --set scl_hz=1M --png bar.png"));
+        assert_eq!(folder.json("ledstrip read bar.png")[0]["id"], 123_456_699 + count);
+    }
+    folder.run("sim ring --png ring.png");
+    folder.refuses("ledstrip read ring.png", "not a row of 30 LEDs");
 }

@@ -124,5 +124,18 @@ fn no_loop_in_the_largest_export_is_too_long_for_gowin() {
     let loops = verilog.lines().filter(|line| line.contains("for ("));
     let turns: Vec<u32> =
         loops.map(|line| line.split([';', '<']).nth(2).unwrap().trim().parse().unwrap()).collect();
-    assert_eq!(turns, [1024, 16]);
+    assert_eq!(turns, [1024, 4]);
+}
+
+#[test]
+fn a_recording_for_fewer_leds_lights_only_those() {
+    let folder = Folder::new();
+    for framing in ["adalight", "awa", "tpm2"] {
+        folder.write(
+            "line.bin",
+            played(&folder, &format!("single ff0000 --set leds=2 --set framing={framing}")),
+        );
+        let summary = folder.json("sim ring line.bin --set leds=3 --set framing=auto");
+        assert_eq!(summary["leds"], json!(["ff0000", "ff0000", "000000"]), "{framing}");
+    }
 }

@@ -229,3 +229,35 @@ fn sigrok_reads_the_same_words_from_the_adc_and_the_link() {
     assert_eq!(link[1..4], [0x00, 0x01, 0x88]);
     assert_eq!(Vec::from_iter(link[4..].chunks(2).map(|pair| pair[0] << 8 | pair[1])), frame);
 }
+
+#[test]
+fn a_spectrum_gives_wavelengths_and_a_dark_frame_is_subtracted() {
+    let folder = Folder::new();
+    folder.write(
+        "line.txt",
+        b"Messung \xB5W\0\0\r\nWellenl\xE4nge;A;B\r\n540,0;1;-0,1\r\n546,1;1;9\r\n552,0;1;0\r\nEnde",
+    );
+    folder.refuses("sim spectrometer line.txt", "column 2, \"A\"; column 3, \"B\"");
+    let summary =
+        folder.json("sim spectrometer line.txt --column b --peak 5000 --dark --average 2 --csv out.csv");
+    assert_eq!(summary["peak_counts"], 5000);
+    assert!((summary["peak_nm"].as_f64().unwrap() - 546.1).abs() < 1.0);
+    assert!(folder.read("out.csv").starts_with("pixel,counts,wavelength_nm\n1,0,300.89\n"));
+    folder.write("book.xlsx", b"PK\x03\x04\x14\x01\x06\x02");
+    folder.refuses("sim spectrometer book.xlsx", "a ZIP archive");
+}
+
+#[test]
+#[ignore = "needs LUXGATE_SPECTRA to name a folder of instruments' files"]
+fn public_spectra_peak_where_their_tables_do() {
+    let Some(spectra) = std::env::var_os("LUXGATE_SPECTRA") else { return };
+    let folder = Folder::new();
+    std::os::unix::fs::symlink(spectra, folder.path("s")).unwrap();
+    for (file, nanometres) in [
+        ("CIE_std_illum_D65.csv", 458.0),
+        ("CIE_illum_FLs_1nm.csv --column 3 --wavelengths s/1002-19_map.txt", 435.0),
+    ] {
+        let peak = folder.json(&format!("sim spectrometer s/{file}"))["peak_nm"].as_f64().unwrap();
+        assert!((peak - nanometres).abs() < 5.0, "{file}: {peak}");
+    }
+}

@@ -20,7 +20,7 @@ fn every_design_passes_its_check() {
 #[ignore = "needs SymbiYosys"]
 fn every_property_is_proved_for_all_time_and_fails_on_its_planted_bug() {
     let (folder, mut count) = (Folder::new(), 0);
-    for design in ["display", "ledstrip", "ring", "spectrometer"] {
+    for design in ["display", "ledstrip", "matrix", "ring", "spectrometer"] {
         let proved = folder.json(&format!("prove {design}"));
         assert!(
             proved.as_array().unwrap().iter().all(|property| property["result"] == "proved"),
@@ -55,21 +55,18 @@ fn the_scenarios_catch_a_seeded_set_of_mutants() {
 #[test]
 fn shards_share_out_the_draw_and_survivors_are_named() {
     let folder = Folder::new();
-    let shards = [1, 2].map(|index| folder.json(&format!("mutate display --count 1000 --shard {index}/2")));
+    // With no solver to excuse it, a mutant that changes nothing survives.
+    let mutate = |flags: &str| {
+        let mut command = folder.luxgate(&format!("mutate display --count 60 --json {flags}"));
+        command.env("PATH", "").env("LUXGATE_CACHE", folder.path("cache")).output().unwrap()
+    };
+    let outputs = [1, 2].map(|index| mutate(&format!("--shard {index}/2 --require 100")));
+    assert!(outputs.iter().any(|output| output.status.code() == Some(1)));
+    let shards = outputs.map(|output| serde_json::from_slice::<Value>(&output.stdout).unwrap());
     let total = |key: &str| shards.iter().map(|shard| shard[key].as_u64().unwrap()).sum::<u64>();
     let survivors: Vec<_> = shards.iter().flat_map(|shard| shard["survivors"].as_array().unwrap()).collect();
-    assert_eq!(
-        (total("mutants"), total("mutants") - total("caught")),
-        (total("possible") / 2, survivors.len() as u64)
-    );
-    // Counting down through five values takes as long as counting up, so no test can tell.
-    assert!(
-        survivors
-            .iter()
-            .any(|mutant| mutant["circuit"] == "strobe"
-                && mutant["changed"] == "prescaler.d = prescaler.q - 1")
-    );
-    assert_eq!(folder.output("mutate display --count 1000 --require 100").status.code(), Some(1));
+    assert_eq!((total("mutants"), total("mutants") - total("caught")), (60, survivors.len() as u64));
+    assert!(survivors.iter().all(|mutant| mutant["circuit"].is_string() && mutant["changed"].is_string()));
 }
 
 #[test]

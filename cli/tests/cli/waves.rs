@@ -69,11 +69,11 @@ fn bad_requests_get_one_line() {
         ("list text.vcd", "not a VCD, FST or GHW file"),
         ("show run.vcd lacth", "did you mean `display.latch`?"),
         ("show run.vcd --from 2ms", "after the end of the file, at 1.4 ms"),
-        ("show run.vcd --svg run.vcd", "it is an input"),
+        ("show run.vcd --svg run.vcd", "cannot write a .vcd file"),
         ("stats run.vcd --from 2ms --to 1ms", "is not before"),
         ("value run.vcd --at 15", "such as 1.5ms"),
         ("decode uart run.vcd", "for --rx: run.vcd has no signal `rx`"),
-        ("decode hub75 run.vcd --row latch", "--row takes 5 bits, but latch has 1"),
+        ("decode hub75 run.vcd --rgb-top latch", "--rgb-top takes 3 bits, but latch has 1"),
     ] {
         folder.refuses(&format!("waves {arguments}"), cause);
     }

@@ -36,8 +36,9 @@ pub struct Receiver {
     pub brightness: Signal<Out, Bits<8>>,
     pub dropped: Signal<Out, Bits<16>>,
     command: Register<Bits<8>>,
-    /// The last two bytes, the later one high.
+    /// The last two bytes of the frame, and of anything; the later one is high.
     earlier: Register<Bits<16>>,
+    recent: Register<Bits<16>>,
     /// Counts a pixel's three bytes, and then the check's four.
     position: Register<Bits<3>>,
     next_section: Register<Bits<3>>,
@@ -55,7 +56,7 @@ impl Receiver {
     pub fn new(config: &Config) -> Self {
         with_defaults! {
             [clock, byte, valid, is_command, pixel, section, index, write, is_waiting, swapped, brightness],
-            [dropped, command, earlier, position, next_section, next_index, crc, is_open, has_frame, drops],
+            [dropped, command, earlier, recent, position, next_section, next_index, crc, is_open, has_frame, drops],
             level: Register::starting_at(255.into()),
             _last_index: config.columns() * config.addresses() - 1,
             _sections: 2 * u64::from(config.parallel),
@@ -66,7 +67,7 @@ impl Receiver {
 impl Logic for Receiver {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, command, earlier, position, next_section, next_index, crc);
+        dff_setup!(self, clock, command, earlier, recent, position, next_section, next_index, crc);
         dff_setup!(self, clock, is_open, has_frame, level, drops);
         let byte = self.byte.val();
         let command = self.command.q.val();
@@ -82,7 +83,7 @@ impl Logic for Receiver {
         }
 
         if self.valid.val() {
-            self.earlier.d.next = self.pixel.val().get_bits::<16>(8);
+            self.recent.d.next = bit_cast::<16, 8>(byte) << 8 | self.recent.q.val() >> 8;
             if self.is_command.val() {
                 self.command.d.next = byte;
                 if byte == BEGIN {
@@ -96,8 +97,8 @@ impl Logic for Receiver {
                 }
             } else if command == BRIGHTNESS {
                 // The level is followed by its complement.
-                let earlier = self.earlier.q.val();
-                if earlier.get_bits::<8>(0) == BRIGHTNESS && earlier.get_bits::<8>(8) == !byte {
+                let recent = self.recent.q.val();
+                if recent.get_bits::<8>(0) == BRIGHTNESS && recent.get_bits::<8>(8) == !byte {
                     self.level.d.next = !byte;
                 }
             } else if (command == BEGIN || command == MORE) && self.is_open.q.val() {
@@ -106,6 +107,7 @@ impl Logic for Receiver {
                     crc = if crc.get_bit(0) { (crc >> 1) ^ POLYNOMIAL } else { crc >> 1 };
                 }
                 self.crc.d.next = crc;
+                self.earlier.d.next = self.pixel.val().get_bits::<16>(8);
                 self.position.d.next = self.position.q.val() + 1;
                 if self.position.q.val() == 2 && self.next_section.q.val() != self._sections {
                     self.write.next = true;

@@ -4,7 +4,7 @@ use super::Config;
 use super::light::Light;
 use super::row_driver::RowDriver;
 use super::shifter::Shifter;
-use crate::common::{Register, with_defaults};
+use crate::common::{Optional, Register, with_defaults};
 
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
 enum State {
@@ -51,7 +51,7 @@ pub struct Scanner {
     count: Register<Bits<32>>,
     next_write: Register<Bits<2>>,
     /// The cycles until the next set-up, and until the picture goes dark.
-    until_set_up: Register<Bits<26>>,
+    until_set_up: Optional<Register<Bits<26>>>,
     until_dark: Register<Bits<32>>,
     is_latching: Register<Bit>,
     _config: Config,
@@ -62,7 +62,8 @@ impl Scanner {
         with_defaults! {
             [clock, is_waiting, swaps, brightness, refreshes, read_address, plane, lines, rgb_top, rgb_bottom],
             [row, panel_clk, latch, oe_n, state, next_plane, address, row_start, front, level, count],
-            [next_write, until_set_up, until_dark, is_latching],
+            [next_write, until_dark, is_latching],
+            until_set_up: Optional::new(!config.set_up().is_empty(), Register::default()),
             shifter: Shifter::new(config),
             light: Light::new(config),
             rows: RowDriver::new(config),
@@ -76,14 +77,21 @@ impl Logic for Scanner {
     fn update(&mut self) {
         clock!(self, clock, shifter, light, rows);
         dff_setup!(self, clock, state, next_plane, address, row_start, front, level, count, next_write);
-        dff_setup!(self, clock, until_set_up, until_dark, is_latching);
+        dff_setup!(self, clock, until_dark, is_latching);
         let state = self.state.q.val();
         let plane = self.next_plane.q.val();
         let writes = self._config.set_up().len() as u64;
         let is_serial = ![0, 2].contains(&self._config.row_address_type);
         let patience = u64::from(self._config.blank_after_ms) * u64::from(self._config.clock_hz) / 1000;
-        if writes > 0 && self.until_set_up.q.val().any() {
-            self.until_set_up.d.next = self.until_set_up.q.val() - 1;
+        let mut is_set_up_due = false;
+        if writes > 0 {
+            dff_setup!(self, clock, until_set_up);
+            is_set_up_due = self.until_set_up.q.val() == 0;
+            if state == State::SetUp {
+                self.until_set_up.d.next = bits::<26>(u64::from(self._config.clock_hz));
+            } else if !is_set_up_due {
+                self.until_set_up.d.next = self.until_set_up.q.val() - 1;
+            }
         }
         if patience > 0 && self.until_dark.q.val().any() {
             self.until_dark.d.next = self.until_dark.q.val() - 1;
@@ -95,7 +103,7 @@ impl Logic for Scanner {
         self.rows.select.next = false;
         self.swaps.next = false;
         match state {
-            State::Begin if writes > 0 && self.until_set_up.q.val() == 0 => {
+            State::Begin if is_set_up_due => {
                 if self.light.is_over.val() {
                     self.shifter.start.next = true;
                     self.state.d.next = State::SetUp;
@@ -124,7 +132,6 @@ impl Logic for Scanner {
                     self.next_write.d.next = self.next_write.q.val() + 1;
                     if self.next_write.q.val() + 1 == writes {
                         self.next_write.d.next = 0.into();
-                        self.until_set_up.d.next = bits::<26>(u64::from(self._config.clock_hz));
                         self.state.d.next = State::Begin;
                     } else {
                         self.shifter.start.next = true;

@@ -2,7 +2,7 @@ use luxgate_netlist::prelude::*;
 
 use super::frame_buffer::Led;
 use super::{Config, White};
-use crate::common::{Register, with_defaults};
+use crate::common::{Optional, Register, with_defaults};
 
 /// The cycles from a new LED or colour to its byte.
 const LATENCY: u64 = 4;
@@ -21,10 +21,10 @@ pub(super) struct Mixer {
     pub ready: Signal<In, Bit>,
     place: Register<Bits<2>>,
     age: Register<Bits<3>>,
-    least_of_two: Register<Bits<8>>,
-    least: Register<Bits<8>>,
+    least_of_two: Optional<Register<Bits<8>>>,
+    least: Optional<Register<Bits<8>>>,
     level: Register<Bits<8>>,
-    dimmed: Register<Bits<8>>,
+    dimmed: Optional<Register<Bits<8>>>,
     /// The channel in each place: 0 is red, 1 green, 2 blue and 3 white.
     _order: Vec<usize>,
     _white: White,
@@ -37,9 +37,12 @@ impl Mixer {
         if config.rgbw {
             order.insert(config.white_position as usize - 1, 3);
         }
+        let makes_white = matches!(config.white, White::Brighter | White::Accurate);
         with_defaults! {
-            [clock, led, led_valid, led_ready, scale, data, valid, ready, place, age, least_of_two, least],
-            [level, dimmed],
+            [clock, led, led_valid, led_ready, scale, data, valid, ready, place, age, level],
+            least_of_two: Optional::new(makes_white, Register::default()),
+            least: Optional::new(makes_white, Register::default()),
+            dimmed: Optional::new(config.current_limit_ma > 0, Register::default()),
             _order: order,
             _white: config.white,
             _dims: config.current_limit_ma > 0,
@@ -50,10 +53,11 @@ impl Mixer {
 impl Logic for Mixer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, place, age, least_of_two, least, level, dimmed);
+        dff_setup!(self, clock, place, age, level);
         let led = self.led.val();
         let mut made_white = bits::<8>(0);
         if self._white == White::Brighter || self._white == White::Accurate {
+            dff_setup!(self, clock, least_of_two, least);
             self.least_of_two.d.next = led.get_bits::<8>(0).min(led.get_bits::<8>(8));
             self.least.d.next = self.least_of_two.q.val().min(led.get_bits::<8>(16));
             if !led.get_bit(32) {
@@ -74,6 +78,7 @@ impl Logic for Mixer {
         }
         self.data.next = self.level.q.val();
         if self._dims {
+            dff_setup!(self, clock, dimmed);
             let product = bit_cast::<16, 8>(self.level.q.val()) * bit_cast::<16, 9>(self.scale.val());
             self.dimmed.d.next = product.get_bits::<8>(8);
             self.data.next = self.dimmed.q.val();

@@ -65,7 +65,6 @@ pub struct Ring {
     /// TPM2's host has asked for an acknowledgement.
     must_acknowledge: Optional<Register<Bit>>,
     transmitter: Optional<UartTransmitter>,
-    is_greeting: Signal<Local, Bit>,
     has_limiter: Constant<Bit>,
     has_watchdog: Constant<Bit>,
     has_telemetry: Constant<Bit>,
@@ -104,7 +103,7 @@ impl Design for Ring {
         let encoder = Encoder::new(config)?;
         let transmitter = UartTransmitter::new(config.clock_hz, config.baud)?;
         Ok(with_defaults! {
-            [clock, rx, tx, led, is_greeting],
+            [clock, rx, tx, led],
             receiver: UartReceiver::new(config.clock_hz, config.baud)?,
             framer: Framer::new(config),
             frames: FrameBuffer::new(config),
@@ -174,12 +173,17 @@ impl Logic for Ring {
         self.led.next = self.encoder.line.val();
 
         self.tx.next = true;
-        self.is_greeting.next = false;
         if self.has_telemetry.val() | self.has_greeter.val() | self.acknowledges.val() {
             self.transmitter.clock.next = self.clock.val();
-            self.transmitter.data.next = 0.into();
+            self.transmitter.data.next = 0xAC.into();
             self.transmitter.valid.next = false;
             self.tx.next = self.transmitter.tx.val();
+        }
+        if self.acknowledges.val() {
+            self.must_acknowledge.clock.next = self.clock.val();
+            self.must_acknowledge.d.next =
+                self.framer.pinged.val() | (self.must_acknowledge.q.val() & !self.transmitter.ready.val());
+            self.transmitter.valid.next = self.must_acknowledge.q.val();
         }
         if self.has_telemetry.val() {
             self.telemetry.clock.next = self.clock.val();
@@ -192,21 +196,15 @@ impl Logic for Ring {
             self.transmitter.valid.next = self.telemetry.valid.val();
         } else if self.has_greeter.val() {
             self.greeter.clock.next = self.clock.val();
-            self.is_greeting.next = self.greeter.valid.val();
             self.greeter.heard.next = self.receiver.valid.val();
             self.greeter.ready.next = self.transmitter.ready.val();
-            self.transmitter.data.next = self.greeter.data.val();
-            self.transmitter.valid.next = self.greeter.valid.val();
-        }
-        if self.acknowledges.val() {
-            // It takes its turn after any greeting.
-            self.must_acknowledge.clock.next = self.clock.val();
-            self.must_acknowledge.d.next = self.framer.pinged.val() | self.must_acknowledge.q.val();
-            if !self.is_greeting.val() {
-                self.transmitter.data.next = 0xAC.into();
-                self.transmitter.valid.next = self.must_acknowledge.q.val();
-                self.must_acknowledge.d.next = self.framer.pinged.val()
-                    | (self.must_acknowledge.q.val() & !self.transmitter.ready.val());
+            if self.greeter.valid.val() {
+                self.transmitter.data.next = self.greeter.data.val();
+                self.transmitter.valid.next = true;
+                // An acknowledgement waits for the greeting.
+                if self.acknowledges.val() {
+                    self.must_acknowledge.d.next = self.framer.pinged.val() | self.must_acknowledge.q.val();
+                }
             }
         }
     }

@@ -89,9 +89,8 @@ impl Apply {
         let Self { hdl, runtime, span } = self;
         let operands = operands.iter().enumerate().map(|(index, name)| {
             let class = Ident::new(if index == 0 || class == "anything" { class } else { "number" }, *span);
-            // A bound that fails is reported at the argument.
-            let name = Ident::new(&name.to_string(), name.span().located_at(*span));
-            quote_spanned!(*span=> #runtime::class::#class(#name))
+            // A bound that fails is reported at the argument, so that gets a name of the user's line.
+            quote_spanned!(*span=> { let operand = #name; #runtime::class::#class(operand) })
         });
         let (operation, witness) = (Ident::new(operation, *span), typed(witness));
         // The witness comes first, since it settles types that a class alone would leave open.

@@ -20,8 +20,6 @@ use names::Names;
 /// Why a line cannot be lowered, and how to rewrite it.
 type Refusal = String;
 
-pub(crate) const CONDITIONAL_TIE: &str = "an `InOut` signal is linked under a condition, but a wire cannot be \
-    switched: link it always, and choose by the `write_enable` of its `TristateBuffer`";
 const NO_MACRO: &str = "its `update` has no `#[hdl_gen]`, so it has no hardware: add that, or write `fn hdl`";
 
 /// A circuit's distinct modules, each after those it uses, so the top is last.

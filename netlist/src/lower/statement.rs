@@ -220,7 +220,7 @@ impl Lowering<'_> {
                 VerilogLink::Forward(_) => (other, owner),
                 VerilogLink::Backward(_) => (owner, other),
                 VerilogLink::Bidirectional(_) if self.branches > 0 => {
-                    return Err(super::CONDITIONAL_TIE.into());
+                    return Err(crate::error::CONDITIONAL_TIE.into());
                 }
                 VerilogLink::Bidirectional(_) => {
                     let tie = (self.names.place(&owner)?.signal, self.names.place(&other)?.signal);

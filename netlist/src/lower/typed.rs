@@ -3,11 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::refuse_target;
+use crate::body::{Body, Slot};
 use crate::error::{Error, Origin, display_path};
 use crate::expr::{Expr, Node};
 use crate::ir::{Action, Assertion, Module, Role, Signal, SignalId, walk_mut};
 use crate::scan::Scope;
-use crate::symbolic::{Body, Slot};
 
 const OUT_OF_REACH: &str = "this signal is neither the block's own nor a port of one of its sub-blocks: \
     bring it out through a port, and give no signal a name that starts with `_`";

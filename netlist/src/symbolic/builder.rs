@@ -308,7 +308,7 @@ impl State {
             let (first, second) = (self.slot_at(one.address), self.slot_at(other.address));
             let (target, source) = match one.direction {
                 Some(Direction::InOut) if self.blocks.len() > 2 => {
-                    return self.refuse(crate::lower::CONDITIONAL_TIE.into());
+                    return self.refuse(crate::error::CONDITIONAL_TIE.into());
                 }
                 Some(Direction::InOut) => {
                     self.body.ties.push((first, second));

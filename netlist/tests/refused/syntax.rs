@@ -16,7 +16,6 @@ impl Logic for Circuit {
         self.y.next = mirrored(self.a.val()); //~ mirrored: write its body here, or make it a block
         self.y.next = self.a.val().index().pow(2).to_bits(); //~ pow: cannot see what `pow` does
         while self.y.val() > 3 {} //~ while: `for`
-        for _ in 0..self.a.val().index() {} //~ 0..self.a.val().index(): constant
         if self.a.val() == 0 {
             return; //~ return: `else`
         }

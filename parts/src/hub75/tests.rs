@@ -8,6 +8,8 @@ use super::{Panel, Pins, Variant};
 #[derive(Clone, Copy)]
 struct Scan {
     clocks: u64,
+    /// How long the clock is low before the data changes.
+    low: u64,
     set_up: u64,
     high: u64,
     /// From the rising edge to the next data.
@@ -19,8 +21,17 @@ struct Scan {
     after: u64,
 }
 
-const GOOD: Scan =
-    Scan { clocks: 64, set_up: 25, high: 25, hold: 25, under_latch: 0, latch: 50, before: 100, after: 100 };
+const GOOD: Scan = Scan {
+    clocks: 64,
+    low: 0,
+    set_up: 25,
+    high: 25,
+    hold: 25,
+    under_latch: 0,
+    latch: 50,
+    before: 100,
+    after: 100,
+};
 
 struct Driver {
     panel: Panel,
@@ -51,7 +62,7 @@ impl Driver {
                 self.after(scan.hold, |pins| pins.rgb ^= 1);
             }
             self.after(scan.high - scan.hold % scan.high, |pins| pins.clk = false);
-            self.after(50u64.saturating_sub(scan.set_up + scan.high) / 2, |_| {});
+            self.after(scan.low, |_| {});
         }
     }
 
@@ -96,7 +107,7 @@ fn a_defective_panel_is_a_row_and_a_column_late() {
 fn each_fault_breaks_its_own_rule() {
     let faults = [
         (Scan { clocks: 63, ..GOOD }, "clocks in a row"),
-        (Scan { set_up: 4, high: 40, hold: 20, ..GOOD }, "data set-up"),
+        (Scan { set_up: 4, high: 20, hold: 20, low: 16, ..GOOD }, "data set-up"),
         (Scan { hold: 4, ..GOOD }, "data hold"),
         (Scan { high: 19, hold: 19, ..GOOD }, "clock high"),
         (Scan { set_up: 19, high: 31, hold: 31, ..GOOD }, "clock low"),

@@ -14,14 +14,14 @@ pub const PROPERTIES: &[Property] = &[
         claim: "no refresh shows two pictures: the buffers swap only between refreshes, and a frame that waits is not written",
         scope: SCOPE,
         harness: || Box::new(Watched::new(Claim::OnePicture)),
-        planted_bug: None,
+        planted_bug: Some(("scanner", "if !is_waiting")),
     },
     Property {
         name: "switches-in-the-dark",
         claim: "the panel is dark whenever `row` or `latch` changes",
         scope: "the scanner, for 16 x 8 pixels of 2 planes, with serial rows and an FM6126A",
         harness: || Box::new(Watched::new(Claim::Dark)),
-        planted_bug: None,
+        planted_bug: Some(("scanner", "if !shifter.is_busy | light.is_over")),
     },
 ];
 

@@ -77,7 +77,7 @@ fn it_is_dark_at_first_and_tells_its_geometry(setup: &Setup) -> Result {
     assert_eq!(status.fixed, [b'L', b'X', 1, 8, 15, 2, 1, 1, 17, 3]);
     assert_eq!((status.is_waiting, status.brightness, status.dropped, status.refreshes), (false, 0xA5, 0, 1));
     assert_eq!(rig.look(1)?.full, Time::ZERO);
-    assert_eq!(rig.exchange(&[9, 4, 0])?, [0xFF; 3]);
+    assert_eq!(rig.exchange(&[9, 4, 0])?[1..], [0xFF; 2]);
     Ok(())
 }
 

@@ -14,7 +14,7 @@ pub const PROPERTY: Property = Property {
     claim: "every LED of a drawn frame is from the same frame, however writing, dropping and drawing interleave",
     scope: "the frame buffer, with 2 LEDs",
     harness: || Box::new(NeverTorn::new()),
-    planted_bug: None,
+    planted_bug: Some(("frames", "read_led.d = read_led.q - 1")),
 };
 
 #[derive(LogicBlock)]

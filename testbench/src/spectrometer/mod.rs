@@ -3,6 +3,7 @@
 mod light;
 mod plot;
 mod properties;
+mod queue_property;
 pub mod rig;
 pub mod scenarios;
 mod serve;
@@ -44,7 +45,9 @@ fn served<B: Wired>(product: Of<B>) -> Of<B> {
 pub fn whole() -> Of<Spectrometer> {
     served(product(&format!("{OTHER_SENSOR} {OTHER_LINK}")))
         .scenarios(scenarios::of_whole())
-        .properties([properties::of_bridge(), properties::of_sensor_side()].concat())
+        .properties(
+            [properties::of_bridge(), properties::of_sensor_side(), vec![queue_property::PROPERTY]].concat(),
+        )
         .placements(include_str!("boards/whole.toml"))
         .unreachable("sensor.bridge.backlog", "the else of if !gives", ORDERLY)
         .unreachable("sensor.bridge.by_miso", "if is_selected", ORDERLY)

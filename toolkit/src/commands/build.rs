@@ -10,7 +10,16 @@ use crate::io::console::{self, say, say_json, table};
 use crate::io::files;
 use crate::verify;
 
-const LOGS: [&str; 3] = ["synthesis.log", "place-and-route.log", "packing.log"];
+const LOGS: [&str; 8] = [
+    "synthesis.log",
+    "place-and-route.log",
+    "packing.log",
+    "equivalence.log",
+    "pdr.log",
+    "gates.log",
+    "cells.log",
+    "unpacking.log",
+];
 
 #[derive(clap::Args)]
 pub struct Args {

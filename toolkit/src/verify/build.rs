@@ -83,6 +83,7 @@ pub(crate) fn build_placed(
 
     let mut json = serde_json::to_value(&summary)?;
     if verify {
+        kept = logs(work.path())?;
         json["evidence"] = serde_json::to_value(&evidence)?;
     }
     for name in project.products() {

@@ -17,7 +17,7 @@ use crate::scenario::{Scenario, stress};
 use crate::settings::Overrides;
 
 /// Nearly every proof that succeeds takes under a second.
-const PROOF_SECONDS: u32 = 4;
+const PROOF_SECONDS: u32 = 2;
 
 /// Which mutants [`mutate`] draws.
 #[derive(Clone, Debug)]

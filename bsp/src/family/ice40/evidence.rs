@@ -84,6 +84,12 @@ impl IceStorm {
         let opened = start.replace_all(&text, |found: &Captures| {
             format!("reg {} = {};", &found[1], u8::from(gates.iter().any(|gate| *gate == found[1])))
         });
-        Ok(opened.into_owned() + &self.models(workshop)?)
+        // It declares each port again as a wire, which is legal only with the older kind of header.
+        let header = Regex::new(r"module top \((.*)\);").expect("it is tested");
+        let legal = header.replace(&opened, |found: &Captures| {
+            let names = Vec::from_iter(found[1].split(", ").filter_map(|port| port.split(' ').next_back()));
+            format!("module top ({});\n{};", names.join(", "), found[1].replace(", ", ";\n"))
+        });
+        Ok(legal.into_owned() + &self.models(workshop)?)
     }
 }

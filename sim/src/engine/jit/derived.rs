@@ -7,7 +7,7 @@
 use luxgate_netlist::internal::{Edge, Flat};
 
 use super::code::{Compiler, Function, Layout};
-use super::hazards::add_register;
+use crate::register::add_register;
 
 pub(super) struct DerivedClocks {
     /// Where the state keeps each clock's present level, and then the level that was last seen.

@@ -1,8 +1,10 @@
 //! Adds to a netlist what real chips do and an ideal simulation hides.
 
-use luxgate_netlist::internal::{Binary, Edge, Flat, Op, Register, Word, display_path};
+use luxgate_netlist::internal::{Binary, Flat, Op, Register, display_path};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+
+use crate::register::add_register;
 
 /// A register that holds zero until a RAM collides, and then the address plus one.
 pub(super) struct Alarm {
@@ -18,18 +20,6 @@ impl Alarm {
             value - 1
         )
     }
-}
-
-pub(crate) fn add_register(
-    flat: &mut Flat,
-    clock: Option<Edge>,
-    (start, mask): (u64, u64),
-    next: impl FnOnce(&mut Flat, Word) -> Word,
-) -> Word {
-    let value = flat.graph.add(Op::Register(flat.registers.len()), mask);
-    let next = next(flat, value);
-    flat.registers.push(Register { scope: 0, clock, value, next, start });
-    value
 }
 
 /// Makes the first stage of each synchroniser take, at random, its input of one cycle ago.

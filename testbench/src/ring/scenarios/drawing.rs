@@ -123,8 +123,8 @@ fn each_time_is_exact_to_the_cycle(setup: &Setup) -> Result {
     rig.fit(part);
     rig.send(&[0x0F; 6])?;
     rig.drain()?;
-    // Twelve zeros and twelve ones, the latch time, and three cycles to fetch the next frame.
+    // Twelve zeros and twelve ones, the latch time, and seven cycles to fetch and mix the next frame.
     let frames = rig.chain().take();
-    assert_eq!(frames[1].time - frames[0].time, Time::ns(12 * 900 + 12 * 800 + 20_000 + 60));
+    assert_eq!(frames[1].time - frames[0].time, Time::ns(12 * 900 + 12 * 800 + 20_000 + 140));
     Ok(())
 }

@@ -52,7 +52,7 @@ pub struct Args {
     /// The driver chips
     #[arg(long, value_parser = ["plain", "fm6126a", "fm6127", "mbi5124"], ignore_case = true, default_value = "plain")]
     panel: String,
-    /// Draw a 64 x 64 panel with the first column at the left, as every other size is, not as `display` is mounted
+    /// Draw a 64 x 64 panel with the first column at the left, as every other size is, not turned by a quarter
     #[arg(long)]
     upright: bool,
     /// The panel has FM6126A drivers, which are dark until the capture holds their set-up

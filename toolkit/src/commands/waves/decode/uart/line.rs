@@ -76,7 +76,7 @@ pub struct Reading {
 
 impl Reading {
     fn is_clean(&self) -> bool {
-        self.rules.count() == 0 && !self.characters.is_empty()
+        self.rules.count() == 0 && self.cut_until.is_none() && !self.characters.is_empty()
     }
 }
 

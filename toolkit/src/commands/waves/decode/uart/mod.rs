@@ -79,6 +79,10 @@ pub fn run(args @ Args { capture, .. }: &Args) -> Result<()> {
     );
     let better = match hidden_parity(characters).filter(|_| args.bits.is_none() && parity.is_none()) {
         _ if reading.rules.count() > 0 => line.better_than(settings),
+        // What looks like a cut start may be a line that idles at the other level.
+        _ if reading.cut_until.is_some() => {
+            line.better_than(settings).filter(|better| better.is_inverted != settings.is_inverted)
+        }
         Some(parity) => {
             Some(Settings { format: Format { data_bits: 7, parity: Some(parity), ..format }, ..settings })
         }
