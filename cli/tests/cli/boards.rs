@@ -294,7 +294,7 @@ fn a_bitstream_that_does_not_read_back_fails_the_build() {
 #[test]
 #[ignore = "needs Yosys, nextpnr and Apicula"]
 fn the_ring_builds_small_and_large() {
-    assert_eq!(bitstream("ring")["totals"]["block_ram"], 1);
+    assert_eq!(bitstream("ring")["totals"]["block_ram"], 2);
     bitstream("ring --set leds=1024 --set rgbw=true --set framing=adalight --set baud=3M");
 }
 

@@ -144,16 +144,16 @@ fn assert_every_link_differs(folder: &Folder, board: &str) {
     );
 }
 
-/// Inverts the table of the first of the encoder's LUTs.
+/// Inverts the tables of the encoder's LUTs. One alone may be for a state that the workload never reaches.
 fn plant_fault(folder: &Folder, file: &str, parameter: &str) {
     let mut netlist: Value = serde_json::from_str(&folder.read(file)).unwrap();
-    let mut cells = netlist["modules"]["top"]["cells"].as_object_mut().unwrap().iter_mut();
-    let is_victim = |name: &str, cell: &Value| {
-        name.contains("encoder.state") && cell["parameters"][parameter].is_string()
-    };
-    let table = &mut cells.find(|(name, cell)| is_victim(name, cell)).unwrap().1["parameters"][parameter];
-    *table = String::from_iter(table.as_str().unwrap().chars().map(|bit| if bit == '0' { '1' } else { '0' }))
-        .into();
+    let cells = netlist["modules"]["top"]["cells"].as_object_mut().unwrap().iter_mut();
+    for (_, cell) in cells.filter(|(name, _)| name.contains("encoder.state")) {
+        let is_lut = cell["type"].as_str().unwrap().contains("LUT");
+        if let (true, Some(Value::String(table))) = (is_lut, cell["parameters"].get_mut(parameter)) {
+            *table = String::from_iter(table.chars().map(|bit| if bit == '0' { '1' } else { '0' }));
+        }
+    }
     folder.write(file, netlist.to_string());
 }
 

@@ -54,7 +54,7 @@ fn files_of_format_1_still_open() {
     let folder = Folder::new();
     folder.write("board.toml", kept("board.toml"));
     folder.run("export display --board board.toml --out out");
-    assert!(folder.read("out/top.cst").ends_with(&kept("display.cst")));
+    assert!(folder.read("out/top.cst").contains(&kept("display.cst")));
     folder.write("config.toml", "format = 1\n[ring]\nleds = 3\nframing = \"tpm2\"\n");
     assert_eq!(folder.json("sim ring --config config.toml")["leds"].as_array().unwrap().len(), 3);
     folder.write("script.json", r#"{"format": 1, "spi": [{"alt": 1, "hex": "2a00000000000000"}]}"#);

@@ -10,7 +10,7 @@ pub const PROPERTY: Property = Property {
     claim: "once nothing is on its way, every released ID has been handed to the sequencer or counted as skipped",
     scope: "the crossing as shipped, with no reset, both sides on one clock, and the counts compared modulo 8",
     harness: || Box::<ShownOrCounted>::default(),
-    planted_bug: Some(("crossing", "?")),
+    planted_bug: Some(("crossing", "overtaken.d = overtaken.q - 1")),
 };
 
 /// More cycles than two handshakes take.

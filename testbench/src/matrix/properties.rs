@@ -14,7 +14,10 @@ pub const PROPERTIES: &[Property] = &[
         claim: "no refresh shows two pictures: the buffers swap only between refreshes, and a frame that waits is not written",
         scope: SCOPE,
         harness: || Box::new(Watched::new(Claim::OnePicture)),
-        planted_bug: Some(("scanner", "if !is_waiting")),
+        planted_bug: Some((
+            "scanner",
+            "read_address = {(index << 2)[16:2], shifter.is_bottom, is_latching.q}",
+        )),
     },
     Property {
         name: "switches-in-the-dark",

@@ -114,9 +114,20 @@ fn extent(rows: &[Row], columns: &[usize]) -> Range<usize> {
         [Some(outer), Some(edge), Some(inner)] => (0.3..3.0).contains(&((outer - edge) / (edge - inner))),
         _ => false,
     };
+    // So is one between the headings and the numbers that lacks only its first number.
+    let is_spoilt = |index: usize| {
+        let (Some(above), Some(row)) = (rows.get(index.wrapping_sub(1)), rows.get(index)) else {
+            return false;
+        };
+        let cell = row.cells.get(columns[0]).map_or(String::new(), |cell| cell.to_lowercase());
+        let was_number = ["", "nan", "inf", "n/a", "na"].contains(&&*cell) || cell.contains(char::is_numeric);
+        let is_under_headings = above.shape.is_empty() && above.cells.len() == row.cells.len();
+        columns.len() > 1 && row.shape == columns[1..] && was_number && is_under_headings
+    };
     if longest.len() > 1 {
+        let above = longest.start.wrapping_sub(1);
         longest.start -=
-            usize::from(carries_on([longest.start.wrapping_sub(1), longest.start, longest.start + 1]));
+            usize::from(carries_on([above, longest.start, longest.start + 1]) || is_spoilt(above));
         longest.end += usize::from(carries_on([longest.end, longest.end - 1, longest.end - 2]));
     }
     longest
@@ -127,7 +138,11 @@ fn delimiter_of(text: &str) -> u8 {
     let bare = |line: &str| line.trim_matches(' ').split('"').step_by(2).collect::<String>();
     let has_numbers =
         |line: &&str| line.matches(char::is_numeric).count() > line.matches(char::is_alphabetic).count();
-    let lines: Vec<String> = text.lines().filter(has_numbers).map(bare).collect();
+    let mut lines: Vec<String> = text.lines().filter(has_numbers).map(bare).collect();
+    if lines.is_empty() {
+        // A column of remarks outweighs the numbers.
+        lines = text.lines().filter(|line| line.contains(char::is_numeric)).map(bare).collect();
+    }
     let is_common =
         |test: &dyn Fn(&str) -> bool| 3 * lines.iter().filter(|line| test(line)).count() > lines.len();
     let found =
@@ -215,4 +230,26 @@ fn numbers(data: &[Row], column: usize) -> Result<Vec<f64>> {
         number(cell, mark).with_context(|| format!("line {line}: {shown:?} is not a number"))
     };
     cells().map(value).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Table;
+
+    #[test]
+    fn a_spoilt_first_row_is_reported_and_not_taken_for_the_headings() {
+        for cell in ["NaN", "", "about 430"] {
+            let table = Table::parse(&format!("nm,lamp\n{cell},0\n435,1\n441,0\n540,0\n")).unwrap();
+            assert_eq!(
+                table.numbers(0).unwrap_err().to_string(),
+                format!("line 2: {cell:?} is not a number")
+            );
+        }
+    }
+
+    #[test]
+    fn a_column_of_remarks_is_passed_over() {
+        let table = Table::parse("nm,lamp,remarks\n430,0,checked\n435,1,checked\n").unwrap();
+        assert_eq!(table.numbers(1).unwrap(), [0.0, 1.0]);
+    }
 }
