@@ -92,10 +92,16 @@ pub fn solve(tools: &Toolbox, folder: &Path, netlist: &Netlist, goal: Goal, seco
     match read(&folder.join("job/status")).unwrap_or_default().split(' ').next() {
         Some("PASS") => Ok(Verdict::Proved("induction")),
         // The counterexample is known to be this short, so the search for it needs no time limit.
-        Some("FAIL") => match search(tools, folder, &format!("bmc3 -F {}", INDUCTION_DEPTH + 2), u32::MAX)? {
-            refuted @ Verdict::Refuted(_) => Ok(refuted),
-            _ => Err(Error::Failed("SymbiYosys found a counterexample that ABC does not repeat".into())),
-        },
+        Some("FAIL") => {
+            // `bmc3` gives up on a circuit with no register, unless one is added.
+            for prepare in ["", "addflop; strash; "] {
+                let engine = format!("{prepare}bmc3 -F {}", INDUCTION_DEPTH + 2);
+                if let refuted @ Verdict::Refuted(_) = search(tools, folder, &engine, u32::MAX)? {
+                    return Ok(refuted);
+                }
+            }
+            Err(Error::Failed("SymbiYosys found a counterexample that ABC does not repeat".into()))
+        }
         Some("UNKNOWN") => prove_by_reachability(tools, folder, seconds),
         Some("TIMEOUT") => Ok(Verdict::Bounded(0)),
         _ => Err(failure("SymbiYosys", &log, "sby.log")),

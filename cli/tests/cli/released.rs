@@ -46,7 +46,7 @@ fn every_flag_json_key_option_default_and_port_is_still_there() {
 
 #[test]
 fn serve_takes_flags_before_the_design() {
-    Folder::new().refuses("serve --engine=jit --set lesd=1 ring", "did you mean `leds`?");
+    Folder::new().refuses("serve --port port --engine=jit --set lesd=1 ring", "did you mean `leds`?");
 }
 
 #[test]

@@ -8,6 +8,6 @@ pub struct Circuit {
 impl Logic for Circuit {
     #[hdl_gen]
     fn update(&mut self) {
-        for _ in 0..self.a.val().index() {} //~ 0..self.a.val().index(): constant
+        for _ in 0..self.a.val().index() {} //~ self.a: a loop is unrolled
     }
 }

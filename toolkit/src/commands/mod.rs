@@ -27,23 +27,7 @@ use grammar::Command;
 use crate::catalog::Catalog;
 use crate::io::console::say;
 
-/// `serve` takes its flags on either side of the design, which to clap is a subcommand and must be first.
-fn put_served_design_first(arguments: &mut [OsString]) {
-    let [_, command, rest @ ..] = arguments else { return };
-    if command != "serve" {
-        return;
-    }
-    let mut at = 0;
-    while let Some(flag) = rest.get(at).and_then(|word| word.to_str()).filter(|word| word.starts_with("--")) {
-        at += if flag.contains('=') { 1 } else { 2 };
-    }
-    if let Some(up_to_design) = rest.get_mut(..=at) {
-        up_to_design.rotate_right(1);
-    }
-}
-
-pub(crate) fn run(catalog: &Catalog, mut arguments: Vec<OsString>) -> Result<()> {
-    put_served_design_first(&mut arguments);
+pub(crate) fn run(catalog: &Catalog, arguments: Vec<OsString>) -> Result<()> {
     let mut grammar = grammar::of(catalog, arguments.first());
     let matches = grammar::parse(grammar.clone(), arguments)?;
     match matches.subcommand() {
