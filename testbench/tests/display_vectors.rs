@@ -101,7 +101,7 @@ macro_rules! vectors {
 
             #[test]
             #[ignore = "needs Verilator"]
-            fn on_all_engines_at_500_khz() -> Result {
+            fn long_on_all_engines_at_500_khz() -> Result {
                 play($name, Engine::ALL, 500e3)
             }
         }

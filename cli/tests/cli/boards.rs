@@ -300,7 +300,7 @@ fn the_ring_builds_small_and_large() {
 
 #[test]
 #[ignore = "needs Yosys, nextpnr and Apicula"]
-fn the_spectrometer_builds_for_both_sensors_and_links() {
+fn long_on_boards_the_spectrometer_builds_for_both_sensors_and_links() {
     bitstream("spectrometer");
     bitstream("spectrometer --set sensor=s13131 --set link=ft1248");
 }
@@ -314,7 +314,7 @@ fn the_spectrometers_halves_build() {
 
 #[test]
 #[ignore = "needs Yosys"]
-fn every_design_synthesises_for_the_xem7010() {
+fn long_on_boards_every_design_synthesises_for_the_xem7010() {
     let folder = Folder::new();
     for design in folder.designs() {
         let report = folder.json(&format!("build {design} --board xem7010 --out out"));

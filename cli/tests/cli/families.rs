@@ -186,7 +186,7 @@ fn each_link_holds_on_an_ice40_and_catches_a_fault() {
 
 #[test]
 #[ignore = "needs Yosys, nextpnr, Apicula and Verilator"]
-fn the_matrix_builds_for_sipeeds_module_with_evidence() {
+fn long_on_boards_the_matrix_builds_for_sipeeds_module_with_evidence() {
     let links = verified(&Folder::new(), "matrix --board tang-primer-25k --module hub75e");
     assert!(links[0] != "not_checked" && links[1..] == ["simulated", "compared"], "{links:?}");
 }
