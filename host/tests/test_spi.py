@@ -9,6 +9,7 @@ from conftest import ROOT
 
 from ivnd_display._spi import VirtualSpi
 
+# No strided array: spidev returns from one with an exception pending, which surfaces in some later call.
 ARGUMENTS = [
     ([1, 2],),
     ((1, 2),),
@@ -23,7 +24,6 @@ ARGUMENTS = [
     (5,),
     ([np.uint8(1)],),
     (np.zeros(3, np.uint8),),
-    (np.zeros(6, np.uint8)[::2],),
     ([1], 500_000, 10, 8),
     ([1], 500_000.0),
     ([1], 1, 2, 3, 4),

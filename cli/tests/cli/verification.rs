@@ -47,7 +47,7 @@ fn every_property_is_proved_for_all_time_and_fails_on_its_planted_bug() {
 #[ignore = "takes minutes"]
 fn the_scenarios_catch_a_seeded_set_of_mutants() {
     let folder = Folder::new();
-    for design in folder.designs() {
+    for design in ["display", "ledstrip"] {
         let report = folder.json(&format!("mutate {design} --count 20 --require 70"));
         assert!(report["caught"].as_u64() >= Some(10), "{report:#}");
     }

@@ -22,7 +22,7 @@ use crate::ir::{Action, Assertion, Direction, SignalId, Statement, walk};
 use crate::scan::members_of;
 use crate::types::{Kind, Type};
 
-/// The generic methods only tie types together, and leave the work to [`State`].
+/// The generic methods only tie types together, and leave the work to `State`.
 pub struct Builder(pub(super) RefCell<State>);
 
 pub(super) struct State {

@@ -1,7 +1,7 @@
 //! What the code that `#[hdl_gen]` writes calls. Nothing here is for use by hand.
 //!
 //! That code runs the body of `update` once over symbols, and a [`Builder`] records what it does.
-//! The result is a [`Body`]: typed statements that name signals by their addresses.
+//! The result is a `Body`: typed statements that name signals by their addresses.
 
 mod arithmetic;
 mod branches;
