@@ -200,12 +200,11 @@ impl Source for Body {
                     _ => {}
                 },
                 // Values before the first time are those at zero.
-                Ok(Step::Change) => {
-                    self.now = self
-                        .now
-                        .or(Some(Moment(i128::from(self.scale.zero) * self.scale.tick / self.scale.divisor)))
+                Ok(Step::Change) if self.now.is_none() => {
+                    self.now =
+                        Some(Moment(i128::from(self.scale.zero) * self.scale.tick / self.scale.divisor))
                 }
-                Ok(Step::Other) => {}
+                Ok(Step::Change | Step::Other) => {}
                 Err(error) if !self.tokens.is_last => return Err(error),
                 Ok(Step::Cut) | Err(_) => is_cut = true,
             }
