@@ -297,7 +297,7 @@ impl Backend for Jit {
     fn probe(&mut self, port: &Port, net: Option<usize>) -> Result<(), Fault> {
         let steps = &mut self.steps;
         let words = steps.flat.nets[net.ok_or("the netlist has no such signal")?].words.clone();
-        // Its value may depend on a clock's level, so the falling edges may no longer be left out.
+        // If its value depends on a clock's level, the falling edges must be simulated too.
         if self.schedule.also_reads(&steps.flat, words.iter().copied()) {
             self.skip_from = Some(u64::MAX);
         }
