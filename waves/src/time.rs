@@ -30,21 +30,25 @@ impl Time {
     pub const NEVER: Self = Self(1 << 62);
 
     /// So many picoseconds.
+    #[inline]
     pub const fn ps(count: u64) -> Self {
         Self(count)
     }
 
     /// So many nanoseconds.
+    #[inline]
     pub const fn ns(count: u64) -> Self {
         Self(count * 1_000)
     }
 
     /// So many microseconds.
+    #[inline]
     pub const fn us(count: u64) -> Self {
         Self(count * 1_000_000)
     }
 
     /// So many milliseconds.
+    #[inline]
     pub const fn ms(count: u64) -> Self {
         Self(count * 1_000_000_000)
     }
@@ -60,6 +64,7 @@ impl Time {
     }
 
     /// The number of picoseconds.
+    #[inline]
     pub const fn as_ps(self) -> u64 {
         self.0
     }
@@ -70,6 +75,7 @@ impl Time {
     }
 
     /// The difference, or zero if `other` is the greater.
+    #[inline]
     pub const fn saturating_sub(self, other: Self) -> Self {
         Self(self.0.saturating_sub(other.0))
     }
@@ -77,12 +83,14 @@ impl Time {
 
 impl Add for Time {
     type Output = Self;
+    #[inline]
     fn add(self, other: Self) -> Self {
         Self(self.0 + other.0)
     }
 }
 
 impl AddAssign for Time {
+    #[inline]
     fn add_assign(&mut self, other: Self) {
         self.0 += other.0;
     }
@@ -90,6 +98,7 @@ impl AddAssign for Time {
 
 impl Sub for Time {
     type Output = Self;
+    #[inline]
     fn sub(self, other: Self) -> Self {
         Self(self.0 - other.0)
     }
@@ -97,6 +106,7 @@ impl Sub for Time {
 
 impl Mul<u64> for Time {
     type Output = Self;
+    #[inline]
     fn mul(self, count: u64) -> Self {
         Self(self.0 * count)
     }
@@ -104,6 +114,7 @@ impl Mul<u64> for Time {
 
 impl Div<u64> for Time {
     type Output = Self;
+    #[inline]
     fn div(self, count: u64) -> Self {
         Self(self.0 / count)
     }
@@ -112,6 +123,7 @@ impl Div<u64> for Time {
 /// How many whole `other`s fit.
 impl Div for Time {
     type Output = u64;
+    #[inline]
     fn div(self, other: Self) -> u64 {
         self.0 / other.0
     }

@@ -176,6 +176,7 @@ impl Graph {
         let simpler = match (self.value(a), self.value(b)) {
             (Some(a), Some(b)) => Some(self.constant(binary.apply(a, b))),
             (None, Some(b)) => self.simplify(binary, a, b),
+            _ if a != b && binary == Or => self.joined_fields(a, b),
             _ if a != b => None,
             _ => match binary {
                 And | Or => Some(a),
@@ -220,8 +221,31 @@ impl Graph {
             (Shl | Shr, Some((inner, x, y))) if inner == binary && y + b < 64 => {
                 self.with_constant(binary, x, y + b)
             }
+            // A field that is cut out and put back where it was, as `replace_bit` does.
+            (Shl, Some((Shr, x, y))) if y == b => self.with_constant(And, x, u64::MAX << b),
+            (Shl, Some((And, field, kept))) if self.shifted_down(field, b).is_some() => {
+                self.with_constant(And, self.shifted_down(field, b)?, kept << b)
+            }
             _ => return None,
         })
+    }
+
+    /// The word that `word` is, shifted right by `distance`, if it is one.
+    fn shifted_down(&self, word: Word, distance: u64) -> Option<Word> {
+        match self.op(word) {
+            Op::Binary(Binary::Shr, whole, by) if self.value(by) == Some(distance) => Some(whole),
+            _ => None,
+        }
+    }
+
+    /// One mask in place of two, for the OR of two fields of one word.
+    fn joined_fields(&mut self, a: Word, b: Word) -> Option<Word> {
+        match (self.op(a), self.op(b)) {
+            (Op::Binary(Binary::And, x, first), Op::Binary(Binary::And, y, second)) if x == y => {
+                Some(self.with_constant(Binary::And, x, self.value(first)? | self.value(second)?))
+            }
+            _ => None,
+        }
     }
 
     pub fn mux(&mut self, select: Word, mut then: Word, mut otherwise: Word) -> Word {

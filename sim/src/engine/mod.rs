@@ -32,6 +32,16 @@ impl Clock {
         }
     }
 
+    /// Passes the falling edges up to `now` that an engine has skipped, and gives the clock's level.
+    #[inline]
+    pub fn catch_up(&mut self, now: u64) -> u64 {
+        if self.next[0] <= now {
+            let fall = self.next[1] + self.high - self.period;
+            self.next[0] = if fall <= now { fall + self.period } else { fall };
+        }
+        u64::from(self.next[0] < self.next[1])
+    }
+
     pub fn next_edge(&self) -> u64 {
         self.next[0].min(self.next[1])
     }

@@ -6,5 +6,6 @@ mod exactness;
 mod findings;
 mod inside;
 mod processes;
+mod register_files;
 mod replay;
 mod skipping;

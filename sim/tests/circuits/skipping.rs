@@ -179,3 +179,15 @@ fn a_day_of_counting_takes_no_time() -> Result<(), Error> {
     assert_eq!(pulses, 86);
     Ok(())
 }
+
+#[test]
+fn the_survey_starts_skipping_only_where_the_circuit_rests() -> Result<(), Error> {
+    for is_busy in [false, true] {
+        let mut bench = Bench::new(LFSRSimple::default(), &Setup::default())?;
+        let clock = bench.clock(|d| &mut d.clock, Time::ns(1));
+        bench.set_value(|d| &mut d.strobe, is_busy);
+        bench.tick(clock, 1_000_000)?;
+        assert_eq!(bench.has_skipped(), !is_busy);
+    }
+    Ok(())
+}

@@ -7,6 +7,7 @@ use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{Module, default_libcall_names};
 use luxgate_netlist::internal::{Flat, Word};
 
+use super::arrays::Array;
 use super::emit::Emitter;
 use super::skip;
 
@@ -26,12 +27,13 @@ pub(super) struct Layout {
 }
 
 impl Layout {
-    pub fn new(flat: &Flat) -> Self {
+    pub fn new(flat: &Flat, arrays: &[Array]) -> Self {
         let (mut log, mut memories) = (flat.registers.len(), Vec::new());
-        for memory in &flat.memories {
+        for memory in &flat.memories[..arrays.first().map_or(flat.memories.len(), |array| array.memory)] {
             memories.push(log);
             log += memory.depth;
         }
+        memories.extend(arrays.iter().map(|array| array.first));
         let leap = log + 2 * (flat.registers.len() + flat.memories.len());
         let probes = leap + skip::STEPS + flat.registers.len();
         Self { memories, log, leap, probes, pins: flat.verdict_pin() + 1 }
@@ -84,7 +86,9 @@ impl Compiler {
     pub fn new() -> Result<Self, String> {
         let mut flags = settings::builder();
         let settings = [
-            ("opt_level", "speed"),
+            // The graph is already simplified, and Cranelift's optimiser would move what the planner has
+            // computed once back into each block that uses it.
+            ("opt_level", "none"),
             ("use_colocated_libcalls", "false"),
             ("is_pic", "false"),
             ("enable_verifier", "false"),

@@ -10,6 +10,9 @@ use rustc_hash::FxHashMap;
 use super::code::{CHANGED, Function, Layout};
 use super::plan::{self, Cell, Step};
 
+/// Up to so many cases are tested one by one. A jump through a table takes nine instructions.
+const MAX_COMPARED_CASES: usize = 5;
+
 pub(super) struct Emitter<'a, 'f> {
     pub builder: &'a mut FunctionBuilder<'f>,
     pub flat: &'a Flat,
@@ -185,7 +188,7 @@ impl<'a, 'f> Emitter<'a, 'f> {
                     }
                     let place = self.address(*cell, *address);
                     if pass.store(self, *cell, place, *value) {
-                        let value = self.values[value];
+                        let value = self.operand(*value);
                         if *logged { self.add_to_log(place, value) } else { self.store(place, value) }
                     }
                 }
@@ -221,9 +224,23 @@ impl<'a, 'f> Emitter<'a, 'f> {
         let blocks: Vec<Block> = cases.iter().map(|(_, steps)| block_for(steps)).collect();
         let rest = block_for(otherwise);
         let targets = cases.iter().zip(&blocks).filter(|(_, block)| **block != rest);
-        let mut switch = Switch::new();
-        targets.for_each(|((label, _), block)| switch.set_entry((*label).into(), *block));
-        switch.emit(self.builder, subject, rest);
+        if let ([(0, _)], &[zero]) = (cases, &blocks[..]) {
+            // A branch on the value itself is fused with the comparison that made it.
+            self.builder.ins().brif(subject, rest, &[], zero, &[]);
+        } else if targets.clone().count() <= MAX_COMPARED_CASES {
+            for ((label, _), &block) in targets {
+                let next = self.builder.create_block();
+                let label = self.constant(*label);
+                let is_case = self.builder.ins().icmp(IntCC::Equal, subject, label);
+                self.builder.ins().brif(is_case, block, &[], next, &[]);
+                self.builder.switch_to_block(next);
+            }
+            self.builder.ins().jump(rest, &[]);
+        } else {
+            let mut switch = Switch::new();
+            targets.for_each(|((label, _), block)| switch.set_entry((*label).into(), *block));
+            switch.emit(self.builder, subject, rest);
+        }
         let arms = cases.iter().map(|(_, steps)| &steps[..]).zip(blocks).chain([(otherwise, rest)]);
         for (steps, block) in arms.filter(|(_, block)| *block != done) {
             self.builder.switch_to_block(block);
@@ -233,8 +250,16 @@ impl<'a, 'f> Emitter<'a, 'f> {
         self.builder.switch_to_block(done);
     }
 
+    /// A constant is made anew at each use, so that it takes no register in between.
+    fn operand(&mut self, word: Word) -> Value {
+        match self.flat.graph.value(word) {
+            Some(value) => self.constant(value),
+            None => self.values[&word],
+        }
+    }
+
     fn compute(&mut self, op: Op) -> Value {
-        let operands: Vec<Value> = op.operands().map(|word| self.values[&word]).collect();
+        let operands: Vec<Value> = op.operands().map(|word| self.operand(word)).collect();
         let address = match op {
             Op::Constant(value) => return self.constant(value),
             Op::Input(pin) => return self.load((self.arguments[1], pin)),

@@ -3,11 +3,14 @@
 //! Each set of clock edges that falls on one instant gets its own function, compiled when first
 //! needed, so a domain that did not tick costs nothing. The function holds the cycle loop.
 
+mod arrays;
 mod code;
 mod defer;
 mod derived;
 mod emit;
 pub(crate) mod hazards;
+mod hoist;
+mod noise;
 mod plan;
 mod schedule;
 mod skip;
@@ -23,6 +26,7 @@ use code::Function;
 use derived::DerivedClocks;
 use hazards::Alarm;
 use schedule::{Burst, MAX_EDGES, Schedule};
+use skip::Survey;
 use steps::Steps;
 
 /// Keeps every offset into the state within the 31 bits of an instruction.
@@ -44,6 +48,8 @@ pub(crate) struct Jit {
     skipping: Skipping,
     /// Cycles before this time are run plainly. `None` until the first edge gives a period.
     skip_from: Option<u64>,
+    /// Until it has found that skipping will pay.
+    survey: Option<Survey>,
     skipped_any: bool,
 }
 
@@ -93,6 +99,7 @@ impl Jit {
             sample: unclocked.map(|updates| steps.copy(updates, true)).transpose()?,
             skipping: if schedule.reads_clock { Skipping::Off } else { skipping },
             skip_from: None,
+            survey: (skipping == Skipping::AfterWarmUp).then(Survey::default),
             skipped_any: false,
             traced: None,
             steps,
@@ -184,6 +191,8 @@ impl Jit {
                 );
                 self.schedule.pass(burst.time, result & !code::CHANGED);
                 result
+            } else if self.survey.is_some() {
+                self.sample_cycle(&burst, &mut world.pins)?
             } else {
                 self.leap(&burst, &mut world.pins, until)?
             };
@@ -193,6 +202,37 @@ impl Jit {
             }
         }
         Ok(false)
+    }
+
+    /// The commonest run, made short since a test may ask for one every other cycle: plain cycles on the
+    /// rising edge of a single clock. `None` if this run is any other.
+    #[inline]
+    fn run_one_clock(&mut self, world: &mut World, until: u64) -> Option<bool> {
+        let [clock] = &mut world.clocks[..] else { return None };
+        let is_plain = self.derived.is_none() && self.skip_from.is_some_and(|time| until < time);
+        let step = self.steps.compiled_plain(self.schedule.only_rising(clock.pin).filter(|_| is_plain)?)?;
+        let mut changed = false;
+        if clock.next[1] <= until {
+            let result = step.call(&mut self.state, &mut world.pins, clock.next[1], clock.period, until);
+            let reached = result & !code::CHANGED;
+            clock.next[1] = reached + clock.period;
+            changed = result != reached;
+            world.now = if changed { reached } else { until };
+        }
+        world.pins[clock.pin] = clock.catch_up(world.now);
+        Some(changed)
+    }
+
+    #[inline(never)]
+    fn run_scheduled(&mut self, world: &mut World, until: u64) -> Result<bool, Fault> {
+        self.schedule.load(&world.clocks);
+        let changed = if self.derived.is_some() {
+            self.run_instants(world, until)
+        } else {
+            self.run_edges(world, until)
+        }?;
+        self.schedule.store(world);
+        Ok(changed)
     }
 
     #[cold]
@@ -205,6 +245,24 @@ impl Jit {
             }
             Skipping::FromStart | Skipping::Always => 0,
         })
+    }
+
+    /// Runs the first cycle of a burst for the survey, and gives what its step function returned.
+    #[cold]
+    fn sample_cycle(&mut self, burst: &Burst, pins: &mut [u64]) -> Result<u64, Fault> {
+        let (mut survey, count) = (self.survey.take().unwrap_or_default(), self.steps.flat.registers.len());
+        survey.begin(&self.state[..count]);
+        let result =
+            self.steps.plain(burst.due)?.call(&mut self.state, pins, burst.time, burst.period, burst.time);
+        self.schedule.pass(burst.time, burst.time);
+        if !self.steps.is_whole(burst.due) {
+            self.skip_from = Some(u64::MAX);
+        } else if !survey.end(&self.state[..count], burst.due, || self.steps.find_counters(burst.due)) {
+            self.skip_from =
+                Some(burst.time.saturating_add(burst.period.saturating_mul(skip::SAMPLE_CYCLES)));
+            self.survey = Some(survey);
+        }
+        Ok(result)
     }
 
     /// Runs a burst with skipping, and gives what its step function returned.
@@ -282,14 +340,11 @@ impl Backend for Jit {
     }
 
     fn run(&mut self, _: &mut dyn Circuit, world: &mut World, until: u64) -> Result<bool, Fault> {
-        self.schedule.load(&world.clocks);
         world.now = until;
-        let changed = if self.derived.is_some() {
-            self.run_instants(world, until)
-        } else {
-            self.run_edges(world, until)
-        }?;
-        self.schedule.store(world);
+        let changed = match self.run_one_clock(world, until) {
+            Some(changed) => changed,
+            None => self.run_scheduled(world, until)?,
+        };
         self.outputs.call(&mut self.state, &mut world.pins, 0, 0, 0);
         self.alarm().map_or(Ok(changed), |alarm| Err(alarm.describe(self.state[alarm.register])))
     }

@@ -25,7 +25,8 @@ use std::collections::BTreeMap;
 use luxgate_netlist::internal::{Binary, Edge, Flat, Graph, Op, Word};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::defer;
+use super::noise::Noise;
+use super::{defer, hoist};
 
 /// Something that holds state.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -62,6 +63,15 @@ struct Update {
     kept: Word,
 }
 
+impl Update {
+    /// What must be computed for it.
+    fn words(&self) -> impl Iterator<Item = Word> + use<> {
+        self.address.into_iter().chain([self.value])
+    }
+}
+
+/// About as many operations as take the time of one branch that was predicted wrongly.
+const MISPREDICTION_COST: usize = 48;
 /// Branches nested deeper than this become selects, which bounds the recursion.
 const MAX_DEPTH: usize = 40;
 
@@ -72,6 +82,7 @@ const PIECE_SIZE: usize = 1000;
 
 /// The program for one instant at which `edges` occur, in pieces that run one after another.
 pub(super) fn cycle(flat: &mut Flat, edges: &[Edge]) -> Vec<Vec<Step>> {
+    let noise = Noise::find(flat);
     let Flat { graph, registers, memories, .. } = flat;
     let mut updates = Vec::new();
     for (index, register) in registers.iter().enumerate() {
@@ -96,20 +107,31 @@ pub(super) fn cycle(flat: &mut Flat, edges: &[Edge]) -> Vec<Vec<Step>> {
     // Neighbours in the hierarchy share the most logic.
     updates.sort_by_key(|&(scope, _)| scope);
     let plan = |(updates, size): (Vec<Update>, usize)| {
-        // Each branch repeats the logic that its arms share. Past this much the rest gets no branches,
-        // which keeps the code, and the time to compile it, in proportion to the circuit.
-        Planner { budget: 6 * size + 1000, ..Planner::new(graph) }.block(&updates, 0)
+        let with = |early: &[Word]| {
+            // Each branch repeats the logic that its arms share. Past this much the rest gets no branches,
+            // which keeps the code, and the time to compile it, in proportion to the circuit.
+            let mut planner = Planner { budget: 6 * size + 1000, noise: Some(&noise), ..Planner::new(graph) };
+            let mut steps = Vec::new();
+            early.iter().for_each(|&word| planner.compute(word, &mut steps));
+            steps.extend(planner.block(&updates, 0));
+            steps
+        };
+        let mut first = [with(&[])];
+        defer::stores_past_reads(graph, &mut first);
+        let early = hoist::words(graph, &first[0], |index| (registers[index].value, registers[index].next));
+        let [first] = first;
+        if early.is_empty() { first } else { with(&early) }
     };
     let mut pieces: Vec<_> =
-        cut(graph, updates.into_iter().map(|(_, update)| update)).into_iter().map(plan).collect();
+        cut(graph, updates.into_iter().map(|(_, update)| update).collect()).into_iter().map(plan).collect();
     defer::stores_past_reads(graph, &mut pieces);
     pieces
 }
 
 /// Runs of updates, each with the number of operations that it needs.
-fn cut(graph: &Graph, updates: impl Iterator<Item = Update>) -> Vec<(Vec<Update>, usize)> {
-    if graph.size() <= MAX_WHOLE_SIZE {
-        return vec![(updates.collect(), graph.size())];
+fn cut(graph: &Graph, updates: Vec<Update>) -> Vec<(Vec<Update>, usize)> {
+    if graph.cone(updates.iter().flat_map(Update::words)).len() <= MAX_WHOLE_SIZE {
+        return vec![(updates, graph.size().min(MAX_WHOLE_SIZE))];
     }
     let mut pieces = vec![(Vec::new(), 0)];
     let mut needed = FxHashSet::default();
@@ -118,7 +140,7 @@ fn cut(graph: &Graph, updates: impl Iterator<Item = Update>) -> Vec<(Vec<Update>
             needed.clear();
             pieces.push((Vec::new(), 0));
         }
-        let mut open: Vec<_> = update.address.into_iter().chain([update.value]).collect();
+        let mut open: Vec<_> = update.words().collect();
         while let Some(word) = open.pop() {
             if needed.insert(word) {
                 open.extend(graph.op(word).operands());
@@ -147,6 +169,7 @@ enum Fact {
 
 struct Planner<'a> {
     graph: &'a Graph,
+    noise: Option<&'a Noise>,
     budget: usize,
     facts: Vec<(Word, Fact)>,
     /// The words that are available in the present block, as a set and in order.
@@ -164,7 +187,14 @@ struct Group {
 
 impl<'a> Planner<'a> {
     fn new(graph: &'a Graph) -> Self {
-        Self { graph, budget: 0, facts: Vec::new(), computed: FxHashSet::default(), history: Vec::new() }
+        Self {
+            graph,
+            noise: None,
+            budget: 0,
+            facts: Vec::new(),
+            computed: FxHashSet::default(),
+            history: Vec::new(),
+        }
     }
 
     fn compute(&mut self, word: Word, steps: &mut Vec<Step>) {
@@ -310,12 +340,28 @@ impl<'a> Planner<'a> {
         labels
     }
 
-    /// A lone choice between two cheap values saves nothing by a branch, and may mispredict.
+    /// Whether all that `updates` still need takes less time than a misprediction.
+    fn is_cheap(&self, updates: &[Update]) -> bool {
+        let (mut open, mut needed) =
+            (Vec::from_iter(updates.iter().flat_map(Update::words)), FxHashSet::default());
+        while let Some(word) = open.pop().filter(|_| needed.len() <= MISPREDICTION_COST) {
+            if !self.computed.contains(&word) && self.graph.value(word).is_none() && needed.insert(word) {
+                open.extend(self.graph.op(word).operands());
+            }
+        }
+        needed.len() <= MISPREDICTION_COST
+    }
+
+    /// Selects beat a branch on [noise](super::noise), and a lone choice between two plain values saves
+    /// nothing by one.
     fn is_better_selected(&self, group: &Group) -> bool {
+        if self.noise.zip(group.subject).is_some_and(|(noise, subject)| noise.contains(subject)) {
+            return self.is_cheap(&group.updates);
+        }
         let [update] = &group.updates[..] else { return false };
-        let is_cheap =
+        let is_plain =
             |word| word != update.kept && !matches!(self.graph.op(word), Op::Mux(..) | Op::Load(..));
-        matches!(self.graph.op(update.value), Op::Mux(_, then, otherwise) if is_cheap(then) && is_cheap(otherwise))
+        matches!(self.graph.op(update.value), Op::Mux(_, then, otherwise) if is_plain(then) && is_plain(otherwise))
     }
 
     fn block(&mut self, updates: &[Update], depth: usize) -> Vec<Step> {
@@ -355,7 +401,7 @@ impl<'a> Planner<'a> {
 fn readers_first(graph: &Graph, groups: Vec<Group>) -> Vec<Group> {
     let mut readers: FxHashMap<Cell, Vec<usize>> = FxHashMap::default();
     for (index, group) in groups.iter().enumerate() {
-        let roots = group.updates.iter().flat_map(|update| update.address.into_iter().chain([update.value]));
+        let roots = group.updates.iter().flat_map(Update::words);
         for cell in graph.cone(roots).into_iter().filter_map(|word| Cell::read_by(graph.op(word))) {
             readers.entry(cell).or_default().push(index);
         }

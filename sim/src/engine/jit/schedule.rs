@@ -69,6 +69,13 @@ impl Schedule {
         self.reads_clock
     }
 
+    /// The bit of this clock's rising edge, if its falling edge can be skipped.
+    #[inline]
+    pub fn only_rising(&self, pin: usize) -> Option<u64> {
+        let [falling, rising] = self.bits[pin];
+        (falling == 0).then_some(rising)
+    }
+
     #[inline]
     pub fn load(&mut self, clocks: &[Clock]) {
         self.lanes.clear();
@@ -146,11 +153,7 @@ impl Schedule {
     pub fn store(&self, world: &mut World) {
         self.lanes.iter().for_each(|lane| world.clocks[lane.clock].next[lane.level] = lane.next);
         for clock in &mut world.clocks {
-            if clock.next[0] <= world.now {
-                let fall = clock.next[1] + clock.high - clock.period;
-                clock.next[0] = if fall <= world.now { fall + clock.period } else { fall };
-            }
-            world.pins[clock.pin] = u64::from(clock.next[0] < clock.next[1]);
+            world.pins[clock.pin] = clock.catch_up(world.now);
         }
     }
 }

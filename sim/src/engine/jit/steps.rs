@@ -5,6 +5,7 @@ use std::collections::hash_map::Entry;
 use luxgate_netlist::internal::{Edge, Flat, Word};
 use rustc_hash::FxHashMap;
 
+use super::arrays;
 use super::code::{Compiler, Function, Layout};
 use super::emit::Stops;
 use super::plan::{self, Step};
@@ -43,9 +44,10 @@ struct Variant {
 }
 
 impl Steps {
-    pub fn new(flat: Flat, edges: Vec<Edge>, alarms: Vec<usize>) -> Result<Self, Fault> {
+    pub fn new(mut flat: Flat, edges: Vec<Edge>, alarms: Vec<usize>) -> Result<Self, Fault> {
+        let arrays = arrays::convert(&mut flat);
         Ok(Self {
-            layout: Layout::new(&flat),
+            layout: Layout::new(&flat, &arrays),
             compiler: Compiler::new()?,
             observed: flat.observed().collect(),
             programs: FxHashMap::default(),
@@ -82,10 +84,13 @@ impl Steps {
     /// The function that runs each cycle of the edges in `due`.
     #[inline]
     pub fn plain(&mut self, due: u64) -> Result<Function, Fault> {
-        match self.variants[0].plain.iter().find(|(edges, _)| *edges == due) {
-            Some(&(_, function)) => Ok(function),
-            None => self.compile_plain(due),
-        }
+        self.compiled_plain(due).map_or_else(|| self.compile_plain(due), Ok)
+    }
+
+    /// The same, if it is there already.
+    #[inline]
+    pub fn compiled_plain(&self, due: u64) -> Option<Function> {
+        self.variants[0].plain.iter().find(|(edges, _)| *edges == due).map(|&(_, function)| function)
     }
 
     /// The function that skips what it can of them.
@@ -99,6 +104,22 @@ impl Steps {
 
     fn edges_in(&self, due: u64) -> Vec<Edge> {
         self.edges.iter().enumerate().filter(|(bit, _)| due >> bit & 1 == 1).map(|(_, edge)| *edge).collect()
+    }
+
+    /// Each watched word of the pins, and its value.
+    fn watched_words(&self) -> impl Iterator<Item = (usize, Word)> {
+        self.observed.iter().filter(|(pin, _)| self.watched().contains(pin)).copied()
+    }
+
+    /// Those that tick at the edges in `due`.
+    pub fn find_counters(&self, due: u64) -> Counters {
+        let watched = Vec::from_iter(self.watched_words().map(|(_, word)| word));
+        Counters::find(&self.flat, &self.edges_in(due), &watched, &self.alarms)
+    }
+
+    /// Whether the program is one function, as skipping needs.
+    pub fn is_whole(&self, due: u64) -> bool {
+        matches!(self.programs.get(&due), Some(Program::Whole(_)))
     }
 
     /// Plans the program if that is still to do, and gives what ends its runs.
@@ -115,8 +136,7 @@ impl Steps {
                 Program::Pieces(pieces.into_iter().map(compile).collect::<Result<_, _>>()?)
             });
         }
-        let watched = self.observed.iter().filter(|(pin, _)| self.watched().contains(pin)).copied().collect();
-        Ok(Stops { watched, alarms: self.alarms.clone() })
+        Ok(Stops { watched: self.watched_words().collect(), alarms: self.alarms.clone() })
     }
 
     #[cold]
@@ -136,8 +156,7 @@ impl Steps {
         let stops = self.prepare(due)?;
         let mut function = None;
         if let Program::Whole(steps) = &self.programs[&due] {
-            let watched: Vec<_> = stops.watched.iter().map(|&(_, word)| word).collect();
-            let counters = Counters::find(&self.flat, &self.edges_in(due), &watched, &self.alarms);
+            let counters = self.find_counters(due);
             let emit = |emitter: &mut super::emit::Emitter| emitter.leaping_cycles(steps, &stops, &counters);
             function = Some(self.compiler.compile(&self.flat, &self.layout, emit)?);
             let bit = |index: usize| {

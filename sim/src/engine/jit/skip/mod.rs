@@ -42,12 +42,15 @@
 //!
 //! A cycle that looks for a chance to skip costs more than a plain one, so there is an account of
 //! *fuel*, in halves of a plain cycle. Looking and scouting spend it, and skipping earns it. When it
-//! runs out, plain cycles run for a while before the next try.
+//! runs out, plain cycles run for a while before the next try. A circuit that is always busy does not
+//! even pay for compiling the scout, since a [`Survey`] must first find it mostly quiet.
 
 mod counters;
 mod scout;
+mod survey;
 
 pub(super) use counters::Counters;
+pub(super) use survey::{SAMPLE_CYCLES, Survey};
 
 /// The words of the state through which the machine code and the scheduler talk, from `Layout::leap` on.
 pub(super) const FUEL: usize = 0;
@@ -66,4 +69,4 @@ const MAX_FUEL: i64 = 20_000;
 pub(super) const TRIAL_FUEL: u64 = 600;
 pub(super) const REST_CYCLES: u64 = 16_384;
 /// The first try waits for about as many cycles as take the time to compile the scout.
-pub(super) const WARM_UP_CYCLES: u64 = 1_000_000;
+pub(super) const WARM_UP_CYCLES: u64 = 500_000;
