@@ -102,6 +102,8 @@ pub(crate) enum Action {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Arm {
     pub label: Option<Expr>,
+    /// Identifies an arm of a Rust `match`, whether that became a `case` or a chain of `if`s. Else 0.
+    pub origin: u64,
     pub body: Vec<Statement>,
 }
 
@@ -206,6 +208,7 @@ impl Module {
                     while let Some(&group) = bodies.iter().find_map(|body| body.keys().next()) {
                         let arms = arms.iter().zip(&mut bodies).map(|(arm, body)| Arm {
                             label: arm.label.clone(),
+                            origin: arm.origin,
                             body: body.remove(&group).unwrap_or_default(),
                         });
                         let (subject, arms, is_if) = (subject.clone(), arms.collect(), *is_if);
@@ -227,9 +230,19 @@ impl Statement {
 
     /// An `if`.
     pub fn either(origin: u64, subject: Expr, then: Vec<Self>, otherwise: Vec<Self>) -> Self {
+        Self::either_arm(origin, subject, (0, then), (0, otherwise))
+    }
+
+    /// An `if` whose two bodies each come with an [`Arm::origin`].
+    pub fn either_arm(
+        origin: u64,
+        subject: Expr,
+        then: (u64, Vec<Self>),
+        otherwise: (u64, Vec<Self>),
+    ) -> Self {
         let arms = vec![
-            Arm { label: Some(Expr::constant(1, true)), body: then },
-            Arm { label: None, body: otherwise },
+            Arm { label: Some(Expr::constant(1, true)), origin: then.0, body: then.1 },
+            Arm { label: None, origin: otherwise.0, body: otherwise.1 },
         ];
         Self { origin, action: Action::Branch { subject, arms, is_if: true } }
     }

@@ -12,7 +12,7 @@ pub struct Branch {
     pub scope: usize,
     /// The same in every configuration of a design: the statement, and which of its arms.
     pub key: (u64, String),
-    /// The line of the `if` or `match`.
+    /// The line of the `if`, or of the arm of the `match`.
     pub origin: Option<Origin>,
     /// Such as `the else of if ready`.
     pub description: String,
@@ -66,9 +66,14 @@ impl Walk<'_> {
                     (true, _) => format!("the else of if {condition}"),
                     (false, _) => format!("the arm {label} of match {condition}"),
                 };
-                if statement.origin != 0 {
-                    let key = (statement.origin, if *is_if { index.to_string() } else { label });
-                    let origin = self.module.locate(statement.origin);
+                // In a `match` that became a chain of `if`s, this leads only to the next arm's test.
+                let is_link = arm.origin == 0 && arms[0].origin != 0;
+                if statement.origin != 0 && !is_link {
+                    let key = match arm.origin {
+                        0 => (statement.origin, if *is_if { index.to_string() } else { label }),
+                        origin => (origin, String::new()),
+                    };
+                    let origin = self.module.locate(key.0);
                     self.found.push(Branch { scope: self.scope, key, origin, description, taken });
                 }
                 self.block(&arm.body, taken);

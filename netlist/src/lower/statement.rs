@@ -180,7 +180,7 @@ impl Lowering<'_> {
             match subject.value() {
                 None if last > 0 => {
                     self.branches += 1;
-                    lowered.push(Arm { label, body: self.block(body, origin) });
+                    lowered.push(Arm { label, origin: 0, body: self.block(body, origin) });
                     self.branches -= 1;
                 }
                 value if position == last || value == label.as_ref().and_then(Expr::value) => {

@@ -231,23 +231,32 @@ impl Branching<'_> {
         if self.outcomes.iter().all(|outcome| outcome.body.is_empty()) {
             return Vec::new();
         }
+        let (is_if, site) = (self.is_if, self.site);
+        let origin = |arm: &Outcome| if is_if || arm.site == site { 0 } else { arm.site };
         let Some((subject, labels)) = self.labels() else {
             let mut outcomes = self.outcomes.drain(..).rev();
-            let last = outcomes.next().map(|outcome| outcome.body).unwrap_or_default();
-            return outcomes
-                .fold(last, |rest, arm| vec![Statement::either(arm.site, arm.condition, arm.body, rest)]);
+            let last = outcomes.next().map(|outcome| (origin(&outcome), outcome.body)).unwrap_or_default();
+            let chain = outcomes.fold(last, |rest, arm| {
+                let then = (origin(&arm), arm.body);
+                (0, vec![Statement::either_arm(arm.site, arm.condition, then, rest)])
+            });
+            return chain.1;
         };
         let mut seen: BTreeSet<BigUint> = BTreeSet::new();
         let mut arms = Vec::new();
         for (outcome, labels) in self.outcomes.drain(..).zip(labels) {
             let is_full = subject.width < 32 && seen.len() == 1 << subject.width;
             if labels.is_empty() && !is_full {
-                arms.push(Arm { label: None, body: outcome.body.clone() });
+                arms.push(Arm { label: None, origin: origin(&outcome), body: outcome.body.clone() });
             }
             let new = labels
                 .into_iter()
                 .filter(|label| label.value().is_some_and(|value| seen.insert(value.clone())));
-            arms.extend(new.map(|label| Arm { label: Some(label), body: outcome.body.clone() }));
+            arms.extend(new.map(|label| Arm {
+                label: Some(label),
+                origin: origin(&outcome),
+                body: outcome.body.clone(),
+            }));
         }
         match <[Arm; 1]>::try_from(arms) {
             Ok([only]) => only.body,

@@ -131,3 +131,41 @@ fn coverage_lists_what_no_run_reached() -> Result<(), Error> {
     assert_eq!(unreached_after(6)?, ["Never", "bit 0"]);
     Ok(())
 }
+
+/// With `has_guard` its `match` becomes a chain of `if`s, and without it a `case`.
+#[derive(LogicBlock, Default)]
+struct Guarded {
+    choice: Signal<In, Bits<2>>,
+    is_armed: Signal<In, Bit>,
+    number: Signal<Out, Bits<4>>,
+    _has_guard: bool,
+}
+
+impl Logic for Guarded {
+    #[hdl_gen]
+    fn update(&mut self) {
+        match self.choice.val().index() {
+            0 if self._has_guard && self.is_armed.val() => self.number.next = 9.into(),
+            0 => self.number.next = 1.into(),
+            1 => self.number.next = 2.into(),
+            _ => self.number.next = 3.into(),
+        }
+    }
+}
+
+#[test]
+fn an_arm_is_one_point_whichever_options_reach_it() -> Result<(), Error> {
+    let coverage = Coverage::default();
+    for (_has_guard, choice) in [(true, 0), (false, 1), (false, 2)] {
+        let circuit = Guarded { _has_guard, ..Guarded::default() };
+        let mut bench = Bench::new(circuit, &Setup::default().with_coverage(&coverage))?;
+        bench.set_value(|d| &mut d.choice, choice.into());
+    }
+    let mut points = Vec::from_iter(coverage.points().iter().map(|point| (point.origin, point.is_reached)));
+    points.sort();
+    assert_eq!(
+        Vec::from_iter(points.into_iter().map(|(_, is_reached)| is_reached)),
+        [false, true, true, true]
+    );
+    Ok(())
+}
