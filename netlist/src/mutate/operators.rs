@@ -7,7 +7,7 @@ use num_bigint::BigUint;
 
 use crate::expr::{Expr, Node, Operator, Order, Reduction};
 use crate::ir::{Action, Direction, Module, Role, SignalId, Statement};
-use crate::types::Kind;
+use crate::types::{Enum, Kind};
 
 pub(super) struct Change {
     pub name: String,
@@ -47,9 +47,16 @@ pub(super) fn changes(module: &Module, statement: &Statement, has_default: bool)
 fn node_changes(module: &Module, expr: &Expr) -> Vec<(String, Expr)> {
     let one = |name: &str, changed| vec![(name.to_owned(), changed)];
     let mut changes = match &*expr.node {
-        Node::Constant(value, _) => {
-            let flipped = |bit| Expr::constant(expr.width, value ^ (BigUint::from(1u8) << bit));
-            (0..expr.width).map(|bit| (format!("bit {bit}"), flipped(bit))).collect()
+        Node::Constant(value, name) => {
+            let states = name.as_deref().and_then(|name| states_of(module, name));
+            let flipped = |bit| {
+                let value = value ^ (BigUint::from(1u8) << bit);
+                let Some(states) = states else { return Some(Expr::constant(expr.width, value)) };
+                // No source can hold a code that is no state.
+                let variant = states.variants.get(usize::try_from(&value).ok()?)?;
+                Some(Expr::new(expr.width, Node::Constant(value, Some(format!("{}${variant}", states.name)))))
+            };
+            (0..expr.width).filter_map(|bit| Some((format!("bit {bit}"), flipped(bit)?))).collect()
         }
         Node::Signal(id) => sibling(module, *id).map_or(Vec::new(), |other| {
             one(&format!("reads {}", module.signals[other].name), module.read(other))
@@ -67,6 +74,10 @@ fn node_changes(module: &Module, expr: &Expr) -> Vec<(String, Expr)> {
         _ => Vec::new(),
     };
     for (index, operand) in expr.operands().into_iter().enumerate() {
+        // The zeros that widen a value are no constant of the source.
+        if matches!(&*expr.node, Node::Concat(parts) if index + 1 == parts.len()) && operand.is_zero() {
+            continue;
+        }
         for (name, changed) in node_changes(module, operand) {
             let mut position = 0..;
             let mut pick =
@@ -75,6 +86,15 @@ fn node_changes(module: &Module, expr: &Expr) -> Vec<(String, Expr)> {
         }
     }
     changes
+}
+
+/// The enum that has a state of this name, such as `State$Idle`.
+fn states_of<'a>(module: &'a Module, name: &str) -> Option<&'a Enum> {
+    let (enum_name, _) = name.split_once('$')?;
+    module.signals.iter().find_map(|signal| match &signal.ty.kind {
+        Kind::Enum(states) if states.name == enum_name => Some(&**states),
+        _ => None,
+    })
 }
 
 /// The next input, or output of a sub-block, of the same type: the signal most easily written for it.

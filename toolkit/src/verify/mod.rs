@@ -20,6 +20,7 @@ mod cover;
 mod measure;
 mod monitor;
 mod mutate;
+mod order;
 mod prove;
 mod running;
 

@@ -1,5 +1,4 @@
 use std::collections::BTreeMap;
-use std::time::Instant;
 
 use anyhow::Context;
 use luxgate_bsp::{Tool, Toolbox, are_equivalent};
@@ -9,11 +8,12 @@ use luxgate_sim::Setup;
 use rand::seq::SliceRandom;
 use rayon::prelude::*;
 
+use super::order::Order;
 use super::running::{Ending, run_scenario, scenarios_of, toolbox};
 use crate::error::{CheckFailed, Result};
 use crate::io::cleanup::Temporary;
 use crate::product::Entry;
-use crate::scenario::{Scenario, stress};
+use crate::scenario::stress;
 use crate::settings::Overrides;
 
 /// Nearly every proof that succeeds takes under a second.
@@ -123,17 +123,21 @@ pub fn mutate(design: &Entry, choice: &MutateOptions) -> Result<MutateReport> {
         return Err(CheckFailed(message).into());
     }
 
-    let (scenarios, tools) = (quickest_first(scenarios)?, toolbox());
-    let judge = |mutant: &Mutant| {
-        let setup = stress(Setup::default()).with_mutation(mutant.mutation.clone());
-        for scenario in &scenarios {
-            match run_scenario(scenario, &setup) {
+    let (order, tools) = (Order::new(scenarios)?, toolbox());
+    let judge = |Mutant { mutation, origin, .. }: &Mutant| {
+        let setup = stress(Setup::default()).with_mutation(mutation.clone());
+        let place = (mutation.circuit.clone(), *origin);
+        for (index, scenario) in order.for_mutant(&place) {
+            match run_scenario(&scenario, &setup) {
                 Ending::Passed => {}
-                Ending::Failed(_) => return Ok(Fate::Caught),
+                Ending::Failed(_) => {
+                    order.note_catch(index, place);
+                    return Ok(Fate::Caught);
+                }
                 Ending::Crashed(cause) => return Ok(Fate::Crashed(cause)),
             }
         }
-        let is_equivalent = is_equivalent(&tools, &originals, &netlists(Some(&mutant.mutation))?)?;
+        let is_equivalent = is_equivalent(&tools, &originals, &netlists(Some(mutation))?, &mutation.circuit)?;
         Ok(if is_equivalent { Fate::Equivalent } else { Fate::Survived })
     };
     let fates = share.par_iter().with_max_len(1).map(|mutant| judge(mutant)).collect::<Result<Vec<_>>>()?;
@@ -158,35 +162,16 @@ pub fn mutate(design: &Entry, choice: &MutateOptions) -> Result<MutateReport> {
     Ok(report)
 }
 
-/// Whether that is proved in every configuration.
-fn is_equivalent(tools: &Toolbox, originals: &[Netlist], mutated: &[Netlist]) -> Result<bool> {
+/// Whether that is proved in every configuration. `changed` is the mutated instance.
+fn is_equivalent(tools: &Toolbox, originals: &[Netlist], mutated: &[Netlist], changed: &str) -> Result<bool> {
     if tools.find(Tool::Yosys).is_err() {
         return Ok(false);
     }
     let work = Temporary::folder_in(&std::env::temp_dir()).context("cannot make a temporary folder")?;
     for (original, mutated) in originals.iter().zip(mutated) {
-        let is_unchanged = original.verilog("top")?.text == mutated.verilog("top")?.text;
-        if !is_unchanged
-            && !are_equivalent(tools, work.path(), [&original.flat, &mutated.flat], PROOF_SECONDS)?
-        {
+        if !are_equivalent(tools, work.path(), [&original.flat, &mutated.flat], changed, PROOF_SECONDS)? {
             return Ok(false);
         }
     }
     Ok(true)
-}
-
-/// Also makes sure that every scenario passes on the design as it is.
-fn quickest_first(scenarios: &[Scenario]) -> Result<Vec<Scenario>> {
-    let time = |scenario: &Scenario| {
-        let start = Instant::now();
-        match run_scenario(scenario, &stress(Setup::default().without_waveforms())) {
-            Ending::Passed => Ok((start.elapsed(), *scenario)),
-            Ending::Failed(cause) | Ending::Crashed(cause) => {
-                Err(CheckFailed(format!("`{}` fails even with no mutation: {cause}", scenario.name)))
-            }
-        }
-    };
-    let mut timed = scenarios.par_iter().with_max_len(1).map(time).collect::<Result<Vec<_>, _>>()?;
-    timed.sort_by_key(|(duration, _)| *duration);
-    Ok(timed.into_iter().map(|(_, scenario)| scenario).collect())
 }
