@@ -10,7 +10,7 @@ use serde_json::json;
 
 use super::sim::PanelArgs;
 use luxgate_toolkit::Serving;
-use luxgate_toolkit::io::console::{self, LiveView};
+use luxgate_toolkit::io::console::LiveView;
 use luxgate_toolkit::io::drawing;
 use luxgate_toolkit::io::panel as preview;
 use luxgate_toolkit::io::serve::{Client, Socket};
@@ -19,8 +19,6 @@ use luxgate_toolkit::io::serve::{Client, Socket};
 const IMAGE: u8 = 0;
 const CONTROL: u8 = 1;
 const MEASURE: u8 = 2;
-/// The kind, and two bytes of length.
-const HEADER_BYTES: usize = 3;
 /// A terminal cannot show a faster strobe than this.
 const FASTEST_FLIP: Duration = Duration::from_millis(50);
 
@@ -56,22 +54,7 @@ struct Device<'a> {
 impl Device<'_> {
     fn attend(&mut self, client: &mut Client) -> Result<()> {
         let mut has_changed = false;
-        while client.input.len() >= HEADER_BYTES && !client.is_out_of_time() {
-            let [kind, high, low] = [0, 1, 2].map(|index| client.input[index]);
-            let end = HEADER_BYTES + usize::from(u16::from_be_bytes([high, low]));
-            if kind > MEASURE {
-                console::complain(
-                    "warning",
-                    &format!("dropped a client that sent the unknown request {kind}"),
-                );
-                client.is_done = true;
-                break;
-            } else if client.input.len() < end && !client.is_done {
-                break;
-            }
-            // What came of a burst that was cut short is clocked out, as it would be on the wire.
-            let bytes: Vec<u8> =
-                client.input.drain(..end.min(client.input.len())).skip(HEADER_BYTES).collect();
+        while let Some((kind, bytes)) = client.next_request(MEASURE) {
             let mut reply = Vec::new();
             if matches!(kind, IMAGE | CONTROL) {
                 self.rig.send(kind == CONTROL, &bytes)?;

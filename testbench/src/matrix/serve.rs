@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use luxgate_hdl::matrix::Config;
-use luxgate_toolkit::io::console::{self, LiveView};
+use luxgate_toolkit::io::console::LiveView;
 use luxgate_toolkit::io::serve::{Client, Socket};
 use luxgate_toolkit::io::{drawing, panel};
 use luxgate_toolkit::{Result, Rig, Serving};
@@ -15,8 +15,6 @@ use super::rig::{Look, MatrixRig};
 const WRITE: u8 = 0;
 const EXCHANGE: u8 = 1;
 const MEASURE: u8 = 2;
-/// The kind, and two bytes of length.
-const HEADER_BYTES: usize = 3;
 /// What has been written is drawn after so long a pause, if no request has asked for it.
 const PAUSE: Duration = Duration::from_millis(50);
 
@@ -48,20 +46,7 @@ struct Device<'a> {
 
 impl Device<'_> {
     fn attend(&mut self, client: &mut Client) -> Result {
-        while client.input.len() >= HEADER_BYTES && !client.is_out_of_time() {
-            let [kind, high, low] = [0, 1, 2].map(|index| client.input[index]);
-            let end = HEADER_BYTES + usize::from(u16::from_be_bytes([high, low]));
-            if kind > MEASURE {
-                console::complain(
-                    "warning",
-                    &format!("dropped a client that sent the unknown request {kind}"),
-                );
-                client.is_done = true;
-                break;
-            } else if client.input.len() < end {
-                break;
-            }
-            let bytes: Vec<u8> = client.input.drain(..end).skip(HEADER_BYTES).collect();
+        while let Some((kind, bytes)) = client.next_request(MEASURE) {
             let reply = match kind {
                 WRITE => {
                     self.is_stale = true;

@@ -10,6 +10,7 @@ use nix::poll::{PollFd, PollFlags};
 
 use super::common::{cannot_create, wait};
 use crate::io::cleanup::Temporary;
+use crate::io::console;
 
 /// A client that has left so many bytes of replies unread gets no more.
 const MAX_UNREAD: usize = 1 << 20;
@@ -113,9 +114,27 @@ impl Client {
     }
 
     /// Whether its further requests must wait for its next turn.
-    pub fn is_out_of_time(&mut self) -> bool {
+    fn is_out_of_time(&mut self) -> bool {
         self.has_backlog = !self.is_done && self.turn_start.elapsed() > TURN;
         self.has_backlog
+    }
+
+    /// Takes its next request: a kind up to `last_kind`, two bytes of length with the high one first, and
+    /// so many bytes. `None` if it must wait. Of a request that a hang-up has cut short, it gives what came.
+    pub fn next_request(&mut self, last_kind: u8) -> Option<(u8, Vec<u8>)> {
+        const HEADER_BYTES: usize = 3;
+        if self.input.len() < HEADER_BYTES || self.is_out_of_time() {
+            return None;
+        }
+        let [kind, high, low] = [0, 1, 2].map(|index| self.input[index]);
+        let end = HEADER_BYTES + usize::from(u16::from_be_bytes([high, low]));
+        if kind > last_kind {
+            console::complain("warning", &format!("dropped a client that sent the unknown request {kind}"));
+            self.is_done = true;
+            return None;
+        }
+        let has_all = self.input.len() >= end || self.is_done;
+        has_all.then(|| (kind, self.input.drain(..end.min(self.input.len())).skip(HEADER_BYTES).collect()))
     }
 
     /// Queues bytes for it.
