@@ -133,6 +133,11 @@ impl Setup {
         Self { late_synchronizers: true, ..self }
     }
 
+    /// Takes that back, for a test that counts the cycles from an input to an output.
+    pub fn without_late_synchronizers(self) -> Self {
+        Self { late_synchronizers: false, ..self }
+    }
+
     /// Fails when a RAM word is written while its read port addresses it, because many block RAMs
     /// then return rubbish. The jit makes this check, alone or in lockstep.
     pub fn refusing_ram_collisions(self) -> Self {

@@ -84,3 +84,10 @@ const _: () = {
 const _: () = {
     use luxgate_waves::{ParseTimeError, Time};
 };
+
+/// A port that an option may now leave out is used as it always was.
+const _: fn(&mut luxgate_sim::Bench<luxgate_hdl::ledstrip::LedStrip>) = |bench| {
+    let index: luxgate_sim::Input<rust_hdl::prelude::Bits<3>> = bench.input(|d| &mut d.tcsr_add);
+    bench.set(index, 7);
+    bench.set_value(|d| &mut d.tcsr_add, 7.into());
+};

@@ -53,7 +53,7 @@ impl Logic for IdCrossing {
         self.mailbox.data.next.id = self.newest.q.val();
         self.mailbox.data.next.overtaken = self.overtaken.q.val();
         self.mailbox.valid.next = self.is_unsent.q.val();
-        if self.mailbox.ready.val() {
+        if self.mailbox.ready.val() | self.resets.received.val() {
             self.is_unsent.d.next = false;
             self.overtaken.d.next = 0.into();
         } else if self.released.val() & self.is_unsent.q.val() {
@@ -61,11 +61,7 @@ impl Logic for IdCrossing {
         }
         if self.released.val() {
             self.newest.d.next = self.released_id.val();
-            self.is_unsent.d.next = true;
-        }
-        if self.resets.received.val() {
-            self.is_unsent.d.next = false;
-            self.overtaken.d.next = 0.into();
+            self.is_unsent.d.next = !self.resets.received.val();
         }
 
         dff_setup!(self, bus_clock, is_untaken, skipped_count);

@@ -96,16 +96,16 @@ impl Logic for Layout2021 {
         self.mailbox.valid.next = letter.any();
 
         if self._watchdog_cycles > 0 {
+            let has_id = self.mailbox.arrived.val() && self.mailbox.received.val().get_bits::<16>(0).any();
+            let is_over = self.silence.q.val() == self._watchdog_cycles - 1;
             self.silence.d.next = self.silence.q.val() + 1;
-            if self.mailbox.arrived.val() && self.mailbox.received.val().get_bits::<16>(0).any() {
+            if has_id || is_over || self.reset.val() {
                 self.silence.d.next = 0.into();
-            } else if self.silence.q.val() == self._watchdog_cycles - 1 {
-                self.silence.d.next = 0.into();
-                self.watchdog_errors.d.next = self.watchdog_errors.q.val() + 1;
             }
             if self.reset.val() {
-                self.silence.d.next = 0.into();
                 self.watchdog_errors.d.next = 0.into();
+            } else if is_over && !has_id {
+                self.watchdog_errors.d.next = self.watchdog_errors.q.val() + 1;
             }
         }
     }

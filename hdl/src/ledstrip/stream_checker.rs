@@ -21,7 +21,8 @@ pub(super) struct StreamChecker {
     /// One bit for each byte of the ID but its last.
     seen: Register<Bits<8>>,
     has_repeat: Register<Bit>,
-    id: Register<Bits<64>>,
+    /// The ID, with its lowest byte first.
+    bytes: Vec<Register<Bits<8>>>,
     previous: Register<Bits<64>>,
     expected: Register<Bits<64>>,
     has_previous: Register<Bit>,
@@ -33,7 +34,8 @@ impl StreamChecker {
     pub fn new(config: &Config) -> Self {
         with_defaults! {
             [clock, data, address, valid, passes, received, out_of_sequence, discarded, seen, has_repeat],
-            [id, previous, expected, has_previous, is_complete],
+            [previous, expected, has_previous, is_complete],
+            bytes: (0..config.id_length).map(|_| Register::default()).collect(),
             last_address: Register::starting_at(0x800.into()),
             _config: config.clone(),
         }
@@ -49,12 +51,17 @@ impl Logic for StreamChecker {
             last_address,
             seen,
             has_repeat,
-            id,
             previous,
             expected,
             has_previous,
             is_complete
         );
+        let mut id = bits::<64>(0);
+        for (place, byte) in self.bytes.iter_mut().enumerate() {
+            byte.clock.next = self.clock.val();
+            byte.d.next = byte.q.val();
+            id = id | bit_cast::<64, 8>(byte.q.val()) << (8 * place as u64);
+        }
         let length = u64::from(self._config.id_length);
         let address = bit_cast::<12, 11>(self.address.val());
         self.passes.next = self.valid.val() && address != self.last_address.q.val();
@@ -64,9 +71,8 @@ impl Logic for StreamChecker {
             self.last_address.d.next = address;
             for byte in 0..length {
                 if address == u64::from(self._config.id_offset) + byte {
-                    let shift = 8 * if self._config.id_big_endian { length - 1 - byte } else { byte };
-                    self.id.d.next =
-                        self.id.q.val() & !(0xFF_u64 << shift) | bit_cast::<64, 8>(self.data.val()) << shift;
+                    let place = if self._config.id_big_endian { length - 1 - byte } else { byte };
+                    self.bytes[place as usize].d.next = self.data.val();
                     if byte + 1 < length {
                         self.seen.d.next = self.seen.q.val() | 1_u64 << byte;
                         self.has_repeat.d.next =
@@ -88,8 +94,8 @@ impl Logic for StreamChecker {
         self.received.next = self.is_complete.q.val();
         self.out_of_sequence.next = false;
         if self.is_complete.q.val() {
-            self.out_of_sequence.next = self.has_previous.q.val() && self.id.q.val() != self.expected.q.val();
-            self.previous.d.next = self.id.q.val();
+            self.out_of_sequence.next = self.has_previous.q.val() && id != self.expected.q.val();
+            self.previous.d.next = id;
             self.has_previous.d.next = true;
         }
     }

@@ -58,7 +58,6 @@ impl Logic for FrameStore {
     fn update(&mut self) {
         dff_setup!(self, clock, read_bank, read_pixel, plane_bits);
         self.read_bank.d.next = self.read_address.val().get_bits::<6>(BANK_BITS);
-        self.read_pixel.d.next = 0.into();
         for (number, bank) in self.banks.iter_mut().enumerate() {
             bank.write_clock.next = self.clock.val();
             bank.write_address.next = self.write_address.val().get_bits::<BANK_BITS>(0);
@@ -67,7 +66,7 @@ impl Logic for FrameStore {
                 self.write.val() && self.write_address.val().get_bits::<6>(BANK_BITS) == number as u64;
             bank.read_clock.next = self.clock.val();
             bank.read_address.next = self.read_address.val().get_bits::<BANK_BITS>(0);
-            if self.read_bank.q.val() == number as u64 {
+            if number == 0 || self.read_bank.q.val() == number as u64 {
                 self.read_pixel.d.next = bank.read_data.val();
             }
         }

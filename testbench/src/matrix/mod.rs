@@ -20,7 +20,7 @@ pub fn product() -> Product<Matrix, Config> {
             "rows=32 cols=16 row_address_type=4",
             "rows=16 cols=16 row_address_type=5",
         ])
-        .scenarios(scenarios::SCENARIOS)
+        .scenarios(scenarios::all())
         .properties(properties::PROPERTIES)
         .placements(include_str!("boards.toml"))
         .simulation(sim::run)

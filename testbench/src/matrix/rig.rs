@@ -13,9 +13,6 @@ use rust_hdl::prelude::Bit;
 use super::host::{self, Status};
 use super::wall::{Cable, Wall};
 
-/// More than a refresh takes with any options.
-const PATIENCE: Time = Time::ms(2000);
-
 pub struct MatrixRig {
     pub bench: Bench<Matrix>,
     pub config: Config,
@@ -60,6 +57,17 @@ impl MatrixRig {
         &mut self.bench[self.wall]
     }
 
+    /// Far more than a refresh takes: each plane is given four times its pixels' clocks, and the most
+    /// blanking and addressing that there can be.
+    fn patience(&self) -> Time {
+        let Config { rows, cols, chain, bits, lsb_ns, panel_clock_hz, clock_hz, .. } = self.config;
+        let column = Time::period_of(panel_clock_hz.min(clock_hz / 2).into());
+        let plane = column * u64::from(4 * cols * chain + 100) + Time::us(10);
+        let light =
+            lsb_ns.map_or(Time::period_of(clock_hz.into()) * 10_000, |ns| Time::ns(u64::from(ns) << bits));
+        (plane * u64::from(bits) + light) * u64::from(rows)
+    }
+
     /// One transfer with a clock of so many cycles. It returns what came back.
     fn transfer(&mut self, cycles: u32, bytes: &[u8]) -> Result<Vec<u8>> {
         let pi = PiSpi::gapless(f64::from(self.config.clock_hz) / f64::from(cycles));
@@ -90,7 +98,7 @@ impl MatrixRig {
 
     /// Polls until no frame waits, as a host does.
     pub fn await_swap(&mut self) -> Result {
-        let end = self.bench.now() + PATIENCE;
+        let end = self.bench.now() + self.patience() * 2;
         while self.status()?.is_waiting {
             if self.bench.now() > end {
                 return Err(self.bench.fail("the frame was never shown").into());
@@ -107,11 +115,11 @@ impl MatrixRig {
     /// Runs until so many more planes are over, which leaves the panels dark.
     fn pass_planes(&mut self, count: usize) -> Result {
         self.wall().clear();
-        if !self
-            .bench
-            .run_until_or(self.bench.now() + PATIENCE * 4, |bench| bench[self.wall].rows.len() >= count)?
-        {
-            return Err(self.bench.fail("the scan has stopped").into());
+        for planes in 1..=count {
+            let end = self.bench.now() + self.patience();
+            if !self.bench.run_until_or(end, |bench| bench[self.wall].rows.len() >= planes)? {
+                return Err(self.bench.fail("the scan has stopped").into());
+            }
         }
         Ok(())
     }

@@ -114,7 +114,7 @@ impl Expected {
         Self { planes, control, config: config.clone(), partial: Default::default(), pointer: 0 }
     }
 
-    pub(super) fn receive(&mut self, selected: bool, alt: bool, bits: &BitSlice<u8, Msb0>) {
+    pub(crate) fn receive(&mut self, selected: bool, alt: bool, bits: &BitSlice<u8, Msb0>) {
         if bits.is_empty() || self.config.use_ce && !selected {
             return;
         }

@@ -2,6 +2,7 @@
 
 mod mounting;
 mod scan;
+mod set_up;
 mod spi;
 mod strobe;
 
@@ -15,7 +16,7 @@ use luxgate_toolkit::Rig;
 use luxgate_toolkit::Scenario;
 
 pub fn all() -> Vec<Scenario> {
-    [scan::SCENARIOS, strobe::SCENARIOS, mounting::SCENARIOS, spi::SCENARIOS].concat()
+    [scan::SCENARIOS, strobe::SCENARIOS, mounting::SCENARIOS, set_up::SCENARIOS, spi::SCENARIOS].concat()
 }
 
 fn plain(setup: &Setup) -> Result<DisplayRig> {

@@ -19,6 +19,7 @@ scenarios! {
         the_start_up_sequence_clears_any_state,
         alt_resets_the_other_side_at_every_bit,
         ten_megahertz_works_at_every_phase,
+        every_line_is_sampled_in_the_cycle_in_which_the_clock_rises,
     ],
 }
 
@@ -97,4 +98,27 @@ fn ten_megahertz_works_at_every_phase(setup: &Setup) -> Result {
         assert_shows_what_was_sent(&mut rig)?;
     }
     Ok(())
+}
+
+fn every_line_is_sampled_in_the_cycle_in_which_the_clock_rises(setup: &Setup) -> Result {
+    let config = configured(|config| config.use_ce = true);
+    let mut rig = DisplayRig::new(&config, &setup.clone().without_late_synchronizers())?;
+    let bench = &mut rig.bench;
+    let (sclk, mosi) = (bench.input(|d| &mut d.sclk), bench.input(|d| &mut d.mosi));
+    let (ce_n, alt) = (bench.input(|d| &mut d.ce_n), bench.input(|d| &mut d.alt));
+    let (image, control) = (random_bits(&mut setup.rng(), 128), Control::still(77).to_bytes());
+    for (is_control, bits) in [(false, &image[..]), (true, control.view_bits())] {
+        for (bit, cycle) in bits.iter().by_vals().flat_map(|bit| (0..4).map(move |cycle| (bit, cycle))) {
+            // In the other three cycles each line has the wrong level.
+            let is_wrong = cycle != 2;
+            for (port, level) in
+                [(sclk, cycle >= 2), (mosi, bit ^ is_wrong), (ce_n, is_wrong), (alt, is_control ^ is_wrong)]
+            {
+                rig.bench.set(port, level);
+            }
+            rig.run_for(Time::ns(25))?;
+        }
+        rig.expected.receive(true, is_control, bits);
+    }
+    assert_shows_what_was_sent(&mut rig)
 }

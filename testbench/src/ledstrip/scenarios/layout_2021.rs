@@ -5,13 +5,15 @@ use luxgate_parts::evr;
 use luxgate_parts::tcsr::Request;
 use luxgate_sim::{Setup, Time};
 use luxgate_toolkit::{Result, scenarios};
+use rand::Rng;
+use rand::seq::SliceRandom;
 
 use super::{assert_next_update_is_right, quick, rig_with};
 use crate::ledstrip::rig::LedStripRig;
 
 scenarios! {
     lockstep: [each_register_has_its_later_index],
-    jit: [ids_are_counted_and_checked_for_sequence, an_id_with_a_missing_or_repeated_byte_is_discarded, the_watchdog_counts_silences],
+    jit: [ids_are_counted_and_checked_for_sequence, an_id_with_a_missing_or_repeated_byte_is_discarded, the_watchdog_counts_silences, the_watchdogs_time_is_exact, one_wrong_bit_breaks_the_sequence, no_event_is_lost_between_the_clocks],
 }
 
 fn rig(setup: &Setup, change: impl FnOnce(&mut Config)) -> Result<LedStripRig> {
@@ -93,5 +95,53 @@ fn the_watchdog_counts_silences(setup: &Setup) -> Result {
         rig.reset(true)?;
         assert_eq!(rig.access(Request::read(7))?, 0);
     }
+    Ok(())
+}
+
+fn the_watchdogs_time_is_exact(setup: &Setup) -> Result {
+    let mut rig = rig(setup, |config| config.watchdog_ms = 1)?;
+    // The first edge after power-up comes half a cycle in, and a reset ends at an edge.
+    let mut start = Time::ZERO;
+    for _ in 0..2 {
+        for errors in 0..2 {
+            let due = start + Time::ms(1) * u64::from(errors + 1);
+            rig.run_for(due - rig.bus_cycle - rig.bench.now())?;
+            assert_eq!([rig.access(Request::read(7))?, rig.access(Request::read(7))?], [errors, errors + 1]);
+        }
+        rig.reset(true)?;
+        start = rig.bench.now() - rig.bar().chips[0].data_delay - rig.bar().bus.rise_time;
+    }
+    Ok(())
+}
+
+fn one_wrong_bit_breaks_the_sequence(setup: &Setup) -> Result {
+    let (mut rig, mut rng) = (rig(setup, |_| {})?, setup.rng());
+    let mut id = rng.r#gen::<u64>();
+    for bit in 0..64 {
+        for next in [id, id.wrapping_add(1)] {
+            // All but the last byte may come in any order.
+            let mut frame = rig.frame(next);
+            frame[..7].shuffle(&mut rng);
+            rig.play(frame)?;
+        }
+        assert_eq!(counts(&mut rig)?, [bit, 0, 2 * bit + 2, 0]);
+        id = id.wrapping_add(2) ^ 1 << bit;
+    }
+    rig.send(id)?;
+    assert_eq!(counts(&mut rig)?[0], 64);
+    Ok(())
+}
+
+fn no_event_is_lost_between_the_clocks(setup: &Setup) -> Result {
+    let mut config = quick(|config| config.id_length = 2);
+    config.layout = Layout::Of2021;
+    // So fast an event clock that many events gather while the last are on their way.
+    let mut rig = LedStripRig::with_clock_ratio(&config, 9.7, setup)?;
+    let other = evr::Pins { valid: true, triggers: 1, ..evr::Pins::default() };
+    for id in 0..300 {
+        let frame = rig.frame(id + id / 2);
+        rig.play([&frame[..], &[other, frame[1]]].concat())?;
+    }
+    assert_eq!(counts(&mut rig)?, [149, 0, 300, 300]);
     Ok(())
 }

@@ -1,14 +1,12 @@
-//! The matrix's scenarios.
+//! From the host's frames to the light of each LED.
 
 use image::RgbImage;
-use luxgate_hdl::Options;
-use luxgate_hdl::matrix::Config;
 use luxgate_sim::{Setup, Time};
-use luxgate_toolkit::{Result, Rig, scenarios};
+use luxgate_toolkit::{Result, scenarios};
 use rand::Rng;
 
-use super::host;
-use super::rig::{Look, MatrixRig};
+use super::{SMALL, assert_shows, rig, shows_a_random_picture};
+use crate::matrix::host;
 
 scenarios! {
     lockstep: [it_is_dark_at_first_and_tells_its_geometry],
@@ -19,55 +17,11 @@ scenarios! {
         brightness_shortens_the_light,
         no_refresh_shows_two_pictures,
         it_goes_dark_after_a_silence,
+        it_stays_lit_for_the_whole_refreshes_that_begin_in_time,
         the_defaults_reach_their_rates,
         each_map_gives_every_led_its_light,
         the_set_up_comes_again_each_second,
     ],
-}
-
-/// The smallest panel, with short planes.
-const SMALL: &str = "rows=8 cols=16 bits=4 lsb_ns=100";
-
-fn rig(setup: &Setup, options: &str) -> Result<MatrixRig> {
-    let mut config = Config::default();
-    for (key, value) in options.split_whitespace().filter_map(|option| option.split_once('=')) {
-        config.set(key, value)?;
-    }
-    MatrixRig::new(&config, setup)
-}
-
-/// CIE 1931, from the standard's own form.
-fn cie(value: u8, bits: u32) -> u64 {
-    let lightness = f64::from(value) / 2.55;
-    let luminance = if lightness > 8.0 { ((lightness + 16.0) / 116.0).powf(3.0) } else { lightness / 902.3 };
-    (luminance * (2f64.powi(bits as i32) - 1.0)).round() as u64
-}
-
-#[test]
-fn the_curve_has_the_published_values() {
-    assert_eq!(
-        [1, 8, 16, 32, 64, 128, 192, 255].map(|value| cie(value, 11)),
-        [1, 7, 14, 31, 91, 380, 998, 2047]
-    );
-    assert_eq!([8, 11].map(|bits| (0..=255).map(|value| cie(value, bits)).sum::<u64>()), [18_973, 152_308]);
-}
-
-#[track_caller]
-fn assert_shows(look: &Look, picture: &RgbImage, bits: u32, case: &str) {
-    let step = look.full / ((1 << bits) - 1);
-    assert!(step > Time::ZERO, "{case}: it is dark");
-    for (index, (light, pixel)) in look.light.iter().zip(picture.pixels()).enumerate() {
-        assert_eq!(*light, pixel.0.map(|value| step * cie(value, bits)), "{case}: pixel {index}");
-    }
-}
-
-fn shows_a_random_picture(setup: &Setup, options: &str) -> Result<(MatrixRig, Look)> {
-    let mut rig = rig(setup, options)?;
-    let picture = rig.random_picture(&mut setup.rng());
-    rig.show(&picture)?;
-    let look = rig.look(1)?;
-    assert_shows(&look, &picture, rig.config.bits, options);
-    Ok((rig, look))
 }
 
 fn it_is_dark_at_first_and_tells_its_geometry(setup: &Setup) -> Result {
@@ -100,6 +54,7 @@ fn each_map_gives_every_led_its_light(setup: &Setup) -> Result {
 fn chains_drivers_and_clocks_give_every_led_its_light(setup: &Setup) -> Result {
     for (options, registers) in [
         ("parallel=2 chain=3 channel_order=gbr", [None; 3]),
+        ("parallel=3 rows=32 cols=48 bits=3", [None; 3]),
         ("parallel=3 panel=fm6127 bits=11 lsb_ns=50", [Some(0xFFCE), Some(0xE062), Some(0x5F00)]),
         ("panel=fm6126a register_word=0x37E0 cols=40 panel_clock_hz=2M", [Some(0x37E0), Some(0x0040), None]),
         ("panel=mbi5124 clock_hz=50M blanking=9 row_address_type=5", [None; 3]),
@@ -181,23 +136,38 @@ fn no_refresh_shows_two_pictures(setup: &Setup) -> Result {
 }
 
 fn it_goes_dark_after_a_silence(setup: &Setup) -> Result {
-    let (mut rig, _) = shows_a_random_picture(setup, &format!("{SMALL} blank_after_ms=2"))?;
-    for (pause, is_lit) in [(1800, true), (200, false)] {
-        rig.bench.run_for(Time::us(pause))?;
-        assert_eq!(rig.look(1)?.full > Time::ZERO, is_lit);
+    // So long a plane that the least brightness would show.
+    let mut rig = rig(setup, &format!("{SMALL} bits=5 lsb_ns=3000 blank_after_ms=2"))?;
+    assert_eq!(rig.look(1)?.full, Time::ZERO);
+    for _ in 0..2 {
+        rig.show(&rig.random_picture(&mut setup.rng()))?;
+        assert!(rig.look(1)?.full > Time::ZERO);
+        rig.bench.run_for(Time::ms(2))?;
+        assert_eq!(rig.look(1)?.full, Time::ZERO);
     }
-    rig.show(&rig.random_picture(&mut setup.rng()))?;
-    assert!(rig.look(1)?.full > Time::ZERO);
+    Ok(())
+}
+
+fn it_stays_lit_for_the_whole_refreshes_that_begin_in_time(setup: &Setup) -> Result {
+    for (limit, cols) in [(1, 16), (3, 17), (2, 19)] {
+        let mut rig = rig(setup, &format!("{SMALL} cols={cols} bits=1 blank_after_ms={limit}"))?;
+        let refresh = rig.look(1)?.refresh;
+        rig.send(&host::transfers(&rig.config, &rig.random_picture(&mut setup.rng()))[0])?;
+        rig.bench.run_for(Time::ms(limit + 1))?;
+        let lit = rig.wall().rows.iter().filter(|row| row.lit > Time::ZERO).count() as u64;
+        assert_eq!(lit, 4 * (Time::ms(limit) / refresh + 1), "{limit} ms");
+    }
     Ok(())
 }
 
 fn the_set_up_comes_again_each_second(setup: &Setup) -> Result {
     let (mut rig, look) =
-        shows_a_random_picture(setup, &format!("{SMALL} panel=fm6126a clock_hz=8M bits=8 lsb_ns=3000"))?;
+        shows_a_random_picture(setup, &format!("{SMALL} panel=fm6126a clock_hz=8M bits=1"))?;
     rig.wall().chains[0].interrupt_power();
-    rig.bench.run_for(Time::ms(990) - rig.bench.now())?;
+    // The second counts from the end of the first set-up, and the refresh that is under way is finished.
+    rig.bench.run_for(Time::ms(1000) - rig.bench.now())?;
     assert_eq!(rig.wall().chains[0].registers(), [None; 3]);
-    rig.bench.run_for(Time::ms(15))?;
+    rig.bench.run_for(look.refresh * 3)?;
     assert_eq!(rig.look(1)?.light, look.light);
     Ok(())
 }

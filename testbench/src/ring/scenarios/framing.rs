@@ -17,6 +17,7 @@ scenarios! {
         a_header_must_be_right_in_every_byte,
         other_sizes_light_as_many_leds_as_there_are,
         colours_that_look_like_a_header_are_colours,
+        only_a_header_of_our_size_cuts_a_packet_short,
         tpm2_skips_commands_and_needs_its_trailer,
     ],
 }
@@ -123,6 +124,21 @@ fn colours_that_look_like_a_header_are_colours(setup: &Setup) -> Result {
             let colours = &packet(&rig.config, &vec![7; size])[..size];
             let bytes = packet(&rig.config, colours);
             assert_eq!(shown_after(&mut rig, &bytes)?, [colours], "{framing}");
+        }
+    }
+    Ok(())
+}
+
+fn only_a_header_of_our_size_cuts_a_packet_short(setup: &Setup) -> Result {
+    for framing in FRAMINGS.into_iter().chain(["framing=awa"]) {
+        let mut rig = rig(setup, &format!("{QUICK} leds=4 {framing}"))?;
+        let frame = random_frames(&rig, &mut setup.rng(), 1).remove(0);
+        let (ours, long) = (packet(&rig.config, &frame), packet(&rig.config, &[7; 3 * 200]));
+        assert_eq!(shown_after(&mut rig, &[&long[..7], &ours].concat())?, [frame], "{framing}");
+        for leds in [1, 2, 3, 6, 8, 12, 20] {
+            let colours = [&packet(&rig.config, &vec![7; 3 * leds])[..6], &[9; 3]].concat();
+            let bytes = packet(&rig.config, &colours);
+            assert_eq!(shown_after(&mut rig, &bytes)?, [colours], "{framing}: a header for {leds}");
         }
     }
     Ok(())

@@ -4,6 +4,7 @@ mod drawing;
 mod framing;
 mod replies;
 mod senders;
+mod timing;
 
 use luxgate_hdl::Options;
 use luxgate_hdl::ring::Config;
@@ -17,7 +18,8 @@ use luxgate_toolkit::Rig;
 use luxgate_toolkit::Scenario;
 
 pub fn all() -> Vec<Scenario> {
-    [drawing::SCENARIOS, framing::SCENARIOS, replies::SCENARIOS, senders::SCENARIOS].concat()
+    [drawing::SCENARIOS, framing::SCENARIOS, replies::SCENARIOS, senders::SCENARIOS, timing::SCENARIOS]
+        .concat()
 }
 
 /// Few cycles for each byte and each bit, with the LEDs' true timing.

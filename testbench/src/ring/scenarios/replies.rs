@@ -81,6 +81,7 @@ fn adalight_greets_after_each_silent_second(setup: &Setup) -> Result {
     let heard = rig.uart().receiver.take();
     assert!(heard.iter().map(|&(_, byte)| byte).eq(*b"Ada\nAda\nAda\n"));
     assert_eq!([0, 4, 8].map(|index| heard[index].0 / Time::ms(1)), [0, 1506, 2506]);
+    assert_eq!(heard[8].0 - heard[4].0, Time::ms(1000));
     Ok(())
 }
 

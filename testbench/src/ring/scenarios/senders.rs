@@ -11,12 +11,14 @@ scenarios! {
     lockstep: [auto_takes_every_framing_on_one_port],
     jit: [
         awa_shows_only_frames_with_a_right_check,
+        awa_takes_every_right_check,
         a_wrong_check_is_counted,
         a_count_that_is_one_too_high_delays_nothing_and_shows_no_header,
         white_is_made_from_three_bytes,
         the_bytes_go_out_in_any_order,
         it_goes_dark_once_after_a_silence,
         a_frame_is_dimmed_to_the_limit,
+        dimming_takes_the_greatest_scale_that_fits,
         auto_greets_and_acknowledges,
     ],
 }
@@ -45,6 +47,17 @@ fn awa_shows_only_frames_with_a_right_check(setup: &Setup) -> Result {
             assert!(shown_after(&mut rig, &damaged)?.is_empty(), "{damaged:02x?}");
         }
         assert_eq!(shown_after(&mut rig, &bytes)?, [colours]);
+    }
+    Ok(())
+}
+
+fn awa_takes_every_right_check(setup: &Setup) -> Result {
+    let (mut rig, mut rng) = (rig(setup, &format!("{QUICK} leds=1 framing=awa"))?, setup.rng());
+    // Each sum passes each of its values, and the third ends on each.
+    let long: Vec<u8> = (0..3000).map(|_| rng.r#gen()).collect();
+    assert_eq!(shown_after(&mut rig, &awa(b"Awa", 1000, &long))?, [&long[..3]]);
+    for first in 0..=255 {
+        assert_eq!(shown_after(&mut rig, &awa(b"Awa", 1, &[first, 1, 2]))?, [[first, 1, 2]]);
     }
     Ok(())
 }
@@ -147,6 +160,26 @@ fn a_frame_is_dimmed_to_the_limit(setup: &Setup) -> Result {
         }
         let bytes = packet(&rig.config, &[30; 24]);
         assert!(shown_after(&mut rig, &bytes)?[0].iter().all(|&level| level == 30));
+    }
+    Ok(())
+}
+
+fn dimming_takes_the_greatest_scale_that_fits(setup: &Setup) -> Result {
+    for limit in [100, 37] {
+        let mut rig = rig(setup, &format!("{QUICK} leds=8 current_limit_ma={limit}"))?;
+        // In 256ths of a level. The sums that it just holds a whole number of times, or just fails to, tell most.
+        let budget: usize = limit * 255 * 256 / 20;
+        let is_close = |sum: &usize| [0, sum - 1].contains(&(budget % sum));
+        let edge = budget / 256;
+        for sum in (edge + 2..24 * 255).filter(is_close).chain([edge, edge + 1, 24 * 255]) {
+            // The first level is the highest, since that shows each step of the scale.
+            let colours: Vec<u8> =
+                (0..24).map(|index| sum.saturating_sub(255 * index).min(255) as u8).collect();
+            let scale = (budget / sum).min(256);
+            let dimmed =
+                Vec::from_iter(colours.iter().map(|&level| (usize::from(level) * scale / 256) as u8));
+            assert_eq!(shown_after(&mut rig, &colours)?, [dimmed], "a sum of {sum} at {limit} mA");
+        }
     }
     Ok(())
 }

@@ -36,29 +36,42 @@ macro_rules! on_circuit {
     };
 }
 
-on_circuit! {
+/// The same, with the scenarios added that every circuit which drives a sensor has.
+macro_rules! with_sensor {
+    ($module:ident, $circuit:ident, lockstep: $short:tt, jit: [$($own:tt)*] $(,)?) => {
+        on_circuit! {
+            $module, $circuit,
+            lockstep: $short,
+            jit: [
+                commands::the_power_up_settings_are_the_kits,
+                commands::each_argument_is_held_to_its_limits,
+                commands::the_s13131_has_no_registers,
+                commands::random_commands_are_answered_as_in_software,
+                commands::the_sensor_leds_show_work_and_success,
+                frames::each_value_arrives_at_its_own_index,
+                frames::the_integration_time_is_exact,
+                frames::the_default_rates_keep_every_parts_timing,
+                frames::a_missing_sensor_gives_an_error_and_the_next_command_works,
+                frames::a_wrong_end_pulse_is_counted_and_fails_only_if_strict,
+                sensors::the_lis770i_holds_what_was_set,
+                sensors::the_lis770i_sleeps_and_is_programmed_again,
+                sensors::a_late_sync_is_followed_for_16_ticks,
+                sensors::the_s13131_may_be_read_an_edge_earlier,
+                search::each_kind_of_search_goes_as_in_software,
+                search::the_limits_of_a_search_hold,
+                $($own)*
+            ],
+        }
+    };
+}
+
+with_sensor! {
     whole, Spectrometer,
     lockstep: [
         commands::a_short_session_is_answered,
         search::a_dim_frame_scales_the_exposure,
     ],
     jit: [
-        commands::the_power_up_settings_are_the_kits,
-        commands::each_argument_is_held_to_its_limits,
-        commands::the_s13131_has_no_registers,
-        commands::random_commands_are_answered_as_in_software,
-        commands::the_sensor_leds_show_work_and_success,
-        frames::each_value_arrives_at_its_own_index,
-        frames::the_integration_time_is_exact,
-        frames::the_default_rates_keep_every_parts_timing,
-        frames::a_missing_sensor_gives_an_error_and_the_next_command_works,
-        frames::a_wrong_end_pulse_is_counted_and_fails_only_if_strict,
-        sensors::the_lis770i_holds_what_was_set,
-        sensors::the_lis770i_sleeps_and_is_programmed_again,
-        sensors::a_late_sync_is_followed_for_16_ticks,
-        sensors::the_s13131_may_be_read_an_edge_earlier,
-        search::each_kind_of_search_goes_as_in_software,
-        search::the_limits_of_a_search_hold,
         host_link::the_bridge_led_is_set_and_read,
         host_link::every_bus_width_carries_commands_and_flushes,
         host_link::a_host_that_stalls_loses_no_byte,
@@ -70,29 +83,13 @@ on_circuit! {
     ],
 }
 
-on_circuit! {
+with_sensor! {
     sensor_side, SensorSide,
     lockstep: [
         commands::a_short_session_is_answered,
         frames::one_frame_is_taken_and_sent,
     ],
     jit: [
-        commands::the_power_up_settings_are_the_kits,
-        commands::each_argument_is_held_to_its_limits,
-        commands::the_s13131_has_no_registers,
-        commands::random_commands_are_answered_as_in_software,
-        commands::the_sensor_leds_show_work_and_success,
-        frames::each_value_arrives_at_its_own_index,
-        frames::the_integration_time_is_exact,
-        frames::the_default_rates_keep_every_parts_timing,
-        frames::a_missing_sensor_gives_an_error_and_the_next_command_works,
-        frames::a_wrong_end_pulse_is_counted_and_fails_only_if_strict,
-        sensors::the_lis770i_holds_what_was_set,
-        sensors::the_lis770i_sleeps_and_is_programmed_again,
-        sensors::a_late_sync_is_followed_for_16_ticks,
-        sensors::the_s13131_may_be_read_an_edge_earlier,
-        search::each_kind_of_search_goes_as_in_software,
-        search::the_limits_of_a_search_hold,
         spi_link::miso_is_driven_only_from_a_request_to_its_reply,
         spi_link::miso_is_high_for_10_us_after_the_last_of_several_requests,
         spi_link::a_deselection_drops_a_fragment_and_ends_a_reply,
