@@ -39,6 +39,10 @@ pub(super) struct Replier {
     pub pixel_number: Signal<Out, Bits<10>>,
     pub pixel: Signal<In, Bits<16>>,
     hash: Constant<Bits<24>>,
+    /// The fields of a reply of each length.
+    one_byte: Signal<Local, Bits<8>>,
+    two_bytes: Signal<Local, Bits<16>>,
+    three_bytes: Signal<Local, Bits<24>>,
     state: Register<State>,
     offered: Register<Bits<8>>,
     /// The bytes after the offered one, the next on top, and their number.
@@ -54,6 +58,7 @@ impl Replier {
             [clock, start, cancel, is_idle, data, valid, is_last, ready, command, reply_bytes, is_refused],
             [led, sensor_config, exposure, search_settings, search_result, end_errors],
             [pixels, pixel_number, pixel, state, offered, fields, left, address, last_address],
+            [one_byte, two_bytes, three_bytes],
             hash: constant(profile.hash),
         }
     }
@@ -69,6 +74,22 @@ impl Logic for Replier {
         self.is_last.next = !self.left.q.val().any() & (self.address.q.val() == self.last_address.q.val());
         self.pixel_number.next = self.address.q.val();
 
+        self.one_byte.next = bit_cast::<8, 2>(self.led.val());
+        match self.command.val() {
+            Command::GetExposure => self.two_bytes.next = self.exposure.val(),
+            Command::CaptureFrame => self.two_bytes.next = bit_cast::<16, 10>(self.pixels.val()),
+            Command::AutoExposure => self.two_bytes.next = self.search_result.val(),
+            _ => self.two_bytes.next = self.end_errors.val(),
+        }
+        self.three_bytes.next = self.sensor_config.val();
+        if self.command.val() == Command::GetSensorHash {
+            self.three_bytes.next = self.hash.val();
+        }
+        if self.is_refused.val() {
+            self.one_byte.next = 0xFF.into();
+            self.two_bytes.next = 0.into();
+        }
+
         match self.state.q.val() {
             State::Idle => {
                 self.address.d.next = 0.into();
@@ -77,37 +98,14 @@ impl Logic for Replier {
                     self.left.d.next = self.reply_bytes.val();
                     self.last_address.d.next = 0.into();
                     self.state.d.next = State::Send;
-                    if self.is_refused.val() {
-                        self.fields.d.next = 0.into();
-                        if self.command.val() == Command::GetSensorLed {
-                            self.fields.d.next = bits::<88>(0xFF) << 80;
-                        }
-                    } else {
-                        match self.command.val() {
-                            Command::GetSensorLed => {
-                                self.fields.d.next = bit_cast::<88, 2>(self.led.val()) << 80
-                            }
-                            Command::GetSensorConfig => {
-                                self.fields.d.next = bit_cast::<88, 24>(self.sensor_config.val()) << 64;
-                            }
-                            Command::GetExposure => {
-                                self.fields.d.next = bit_cast::<88, 16>(self.exposure.val()) << 72
-                            }
-                            Command::CaptureFrame => {
-                                self.fields.d.next = bit_cast::<88, 10>(self.pixels.val()) << 72;
-                                self.last_address.d.next = self.pixels.val();
-                            }
-                            Command::AutoExposure => {
-                                self.fields.d.next = bit_cast::<88, 16>(self.search_result.val()) << 72;
-                            }
-                            Command::GetSensorHash => {
-                                self.fields.d.next = bit_cast::<88, 24>(self.hash.val()) << 64
-                            }
-                            Command::GetEndErrors => {
-                                self.fields.d.next = bit_cast::<88, 16>(self.end_errors.val()) << 72
-                            }
-                            _ => self.fields.d.next = self.search_settings.val(),
-                        }
+                    match self.reply_bytes.val().index() {
+                        1 => self.fields.d.next = bit_cast::<88, 8>(self.one_byte.val()) << 80,
+                        2 => self.fields.d.next = bit_cast::<88, 16>(self.two_bytes.val()) << 72,
+                        3 => self.fields.d.next = bit_cast::<88, 24>(self.three_bytes.val()) << 64,
+                        _ => self.fields.d.next = self.search_settings.val(),
+                    }
+                    if (self.command.val() == Command::CaptureFrame) & !self.is_refused.val() {
+                        self.last_address.d.next = self.pixels.val();
                     }
                 }
             }

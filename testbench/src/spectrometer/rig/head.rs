@@ -40,6 +40,12 @@ pub struct Head {
 }
 
 impl Head {
+    /// The sensor's CLK, and the ADC's CONV and SCK.
+    pub fn clock_ports(&self) -> [Output<Bit>; 3] {
+        let [clock, _, _, conv, sck] = self.ports.outputs;
+        [clock, conv, sck]
+    }
+
     pub(super) fn new(config: &Config, ports: HeadPorts) -> Self {
         let mut sensor: Box<dyn ImageSensor + Send> = match config.sensor {
             Sensor::S13131 => Box::<S13131>::default(),

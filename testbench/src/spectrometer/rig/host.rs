@@ -72,6 +72,15 @@ impl Host {
         }
     }
 
+    /// # Panics
+    /// If the link is FT1248.
+    pub fn tx(&self) -> Output<Bit> {
+        match self.adapter {
+            Adapter::Uart { tx, .. } => tx,
+            Adapter::Ft1248 { .. } => panic!("the link is FT1248"),
+        }
+    }
+
     pub(super) fn send(&mut self, now: Time, bytes: &[u8]) {
         match &mut self.adapter {
             Adapter::Uart { sender, .. } => sender.send(now, bytes),

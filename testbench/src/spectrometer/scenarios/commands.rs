@@ -136,7 +136,10 @@ pub fn the_sensor_leds_show_work_and_success<B: Wired>(setup: &Setup) -> Result 
     }
 
     let kit = &mut Kit::<B>::with(&quick(|_| {}), setup)?;
-    assert_eq!(leds(kit), [1, 1]);
+    for _ in 0..2 {
+        assert_eq!(leds(kit), [1, 1]);
+        kit.run_for(Time::us(10))?;
+    }
     for (request, expected) in
         [("04 00 02", [2, 1]), ("04 00 00", [2, 1]), ("04 01 02", [2, 2]), ("04 00 01", [1, 2])]
     {

@@ -7,6 +7,7 @@ mod host_link;
 mod search;
 mod sensors;
 mod spi_link;
+mod timing;
 
 use luxgate_hdl::Options;
 use luxgate_hdl::spectrometer::{Config, Link, Ready, Sensor};
@@ -59,6 +60,7 @@ macro_rules! with_sensor {
                 sensors::the_s13131_may_be_read_an_edge_earlier,
                 search::each_kind_of_search_goes_as_in_software,
                 search::the_limits_of_a_search_hold,
+                timing::each_pixel_is_converted_and_read_at_fixed_times,
                 $($own)*
             ],
         }
@@ -79,6 +81,7 @@ with_sensor! {
         host_link::the_uart_queues_512_bytes,
         host_link::noise_on_the_uart_adds_no_byte,
         host_link::the_light_is_on_for_measurements_only,
+        timing::the_uart_answers_a_fixed_time_after_the_middle_of_the_stop_bit,
         spi_link::a_command_takes_the_time_of_its_bytes_on_the_link,
     ],
 }
@@ -116,6 +119,7 @@ on_circuit! {
         host_link::the_uart_queues_512_bytes,
         host_link::noise_on_the_uart_adds_no_byte,
         host_link::the_light_is_on_for_measurements_only,
+        timing::the_uart_answers_a_fixed_time_after_the_middle_of_the_stop_bit,
         spi_link::only_the_sensor_sides_commands_are_relayed,
     ],
 }

@@ -103,17 +103,17 @@ pub fn only_the_sensor_sides_commands_are_relayed<B: Wired>(setup: &Setup) -> Re
 pub fn a_command_takes_the_time_of_its_bytes_on_the_link<B: Wired>(setup: &Setup) -> Result {
     // Thirteen bytes of 17 half periods each, and then MISO's high time or the gaps between them.
     let half_period = Time::ns(400);
-    for (ready, pauses) in [(Ready::Miso, Time::us(10)), (Ready::Wire, half_period * 12)] {
+    // The rest, in nanoseconds, is spent in the synchronisers and on the FT1248 bus.
+    for (ready, pauses, rest) in [(Ready::Miso, Time::us(10), 3430), (Ready::Wire, half_period * 12, 3930)] {
         let mut config = Config::default();
         (config.link, config.ready) = (Link::Ft1248, ready);
-        let kit = &mut Kit::<B>::with(&config, setup)?;
-        kit.run_for(Time::ms(1))?;
-        let least = half_period * 17 * 13 + pauses;
-        for _ in 0..3 {
+        let kit = &mut Kit::<B>::with(&config, &setup.clone().without_late_synchronizers())?;
+        for round in 1..=3 {
+            kit.run_for(Time::ms(round) - kit.bench.now())?;
             let start = kit.bench.now();
             talk(kit, &[("0E 01 0007 0188 B554 0CCD 2710", "00 00")])?;
             let time = kit.bench.now() - start;
-            assert!((least..least + Time::us(5)).contains(&time), "{time} with {ready:?}");
+            assert_eq!(time, half_period * 17 * 13 + pauses + Time::ns(rest), "with {ready:?}");
         }
     }
     Ok(())
