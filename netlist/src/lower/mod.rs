@@ -53,6 +53,9 @@ impl Library<'_> {
             scope.children.iter().map(|child| self.add(child, &join_path(path, &child.name))).collect();
         let mut ports = scope.ports.clone();
         let (mut module, mut errors) = Self::describe(scope, &ports, &children, path);
+        if path.is_empty() && !errors.is_empty() && self.turn_interfaces(scope, &mut ports, &children) {
+            (module, errors) = Self::describe(scope, &ports, &children, path);
+        }
         let open = self.open_inputs(scope, &children, &module);
         if !open.is_empty() {
             ports.extend(open);
@@ -79,15 +82,35 @@ impl Library<'_> {
         (index, ports)
     }
 
+    /// rust-hdl's tests give a fixture the controller's end of a bus as a field, `join` it to a sub-block,
+    /// and drive its outputs. To a test such an interface faces the other way. Returns whether there is one.
+    fn turn_interfaces(&self, scope: &Scope, ports: &mut [Pin], children: &[(usize, Vec<Pin>)]) -> bool {
+        let is_input = |pin: &Pin| pin.signal.role == Role::Port(Direction::In);
+        let mut writable = ports.to_vec();
+        for pin in writable.iter_mut().filter(|pin| is_input(pin) && (self.is_left_to_test)(scope, pin)) {
+            pin.signal.role = Role::Port(Direction::Out);
+        }
+        let is_assigned = assigned(&Self::describe(scope, &writable, children, "").0);
+        let interface = |pin: &Pin| Some(pin.signal.name.rsplit_once('$')?.0.to_owned());
+        let driven =
+            ports.iter().zip(&is_assigned).filter(|(pin, is_assigned)| is_input(pin) && **is_assigned);
+        let turned = Vec::from_iter(driven.filter_map(|(pin, _)| interface(pin)));
+        for (pin, is_assigned) in ports.iter_mut().zip(is_assigned) {
+            if pin.signal.role != Role::Port(Direction::InOut)
+                && interface(pin).is_some_and(|name| turned.contains(&name))
+            {
+                pin.signal.role = Role::Port(if is_assigned { Direction::Out } else { Direction::In });
+            }
+        }
+        !turned.is_empty()
+    }
+
     /// The inputs of the sub-blocks that are left to the test, under their names in `module`.
     fn open_inputs(&self, scope: &Scope, children: &[(usize, Vec<Pin>)], module: &Module) -> Vec<Pin> {
         if module.foreign.is_some() || module.tristate.is_some() {
             return Vec::new();
         }
-        let mut is_assigned = vec![false; module.signals.len()];
-        walk(&module.statements, &mut |statement| {
-            statement.target().into_iter().for_each(|id| is_assigned[id] = true)
-        });
+        let is_assigned = assigned(module);
         let mut open = Vec::new();
         for ((instance, (_, pins)), child) in module.instances.iter().zip(children).zip(&scope.children) {
             for (index, pin) in
@@ -154,6 +177,15 @@ impl Library<'_> {
         );
         (module, errors)
     }
+}
+
+/// For each signal, whether a statement assigns it.
+fn assigned(module: &Module) -> Vec<bool> {
+    let mut is_assigned = vec![false; module.signals.len()];
+    walk(&module.statements, &mut |statement| {
+        statement.target().into_iter().for_each(|id| is_assigned[id] = true)
+    });
+    is_assigned
 }
 
 fn from_rust_hdl(module: &mut Module, scope: &Scope, verilog: &Verilog) -> Vec<Refusal> {

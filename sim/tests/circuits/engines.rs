@@ -123,6 +123,42 @@ fn a_connected_inner_input_is_an_input_of_the_bench() -> Result<(), Error> {
     Ok(())
 }
 
+/// The test is the controller of this FIFO's write port.
+#[derive(LogicBlock, Default)]
+struct Joined {
+    clock: Signal<In, Clock>,
+    bus: FIFOWriteController<Bits<8>>,
+    fifo: SyncFIFO<Bits<8>, 2, 3, 1>,
+}
+
+impl Logic for Joined {
+    #[rust_hdl::prelude::hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, fifo);
+        FIFOWriteController::<Bits<8>>::join(&mut self.bus, &mut self.fifo.bus_write);
+        self.fifo.bus_read.read.next = false;
+    }
+}
+
+#[test]
+fn an_interface_that_is_joined_to_a_sub_block_faces_the_test() -> Result<(), Error> {
+    let mut fixture = Joined::default();
+    fixture.connect_all();
+    let mut bench = Bench::new(fixture, &Setup::lockstep([Engine::Jit, Engine::RustHdl]))?;
+    let clock = bench.clock(|d| &mut d.clock, Time::ns(10));
+    let (write, full) = (bench.input_at::<Bit>("bus.write")?, bench.probe(|d| &mut d.bus.full));
+    bench.set(write, true);
+    for count in 0..6 {
+        assert_eq!(bench.get(full), count >= 4);
+        bench.tick(clock, 1)?;
+    }
+    assert!(
+        luxgate_netlist::to_verilog(&Joined::default(), "joined").is_err(),
+        "it is no circuit for a chip"
+    );
+    bench.finish()
+}
+
 #[test]
 fn a_circuit_with_our_macro_runs_in_rust_hdls_simulation() {
     let mut simulation = Simulation::new();

@@ -11,13 +11,13 @@ use luxgate_sim::{Bench, Boxed, Engine, Setup};
 use real_rand::distributions::{Distribution, Standard};
 pub use real_rand::Rng;
 use real_rand::{rngs::StdRng, SeedableRng};
-use real_rust_hdl::prelude::{Block, SimError};
+use real_rust_hdl::prelude::{Bits, Block, SimError};
 pub use real_rust_hdl::*;
 
 pub mod prelude {
     pub use real_rust_hdl::prelude::*;
 
-    pub use crate::{yosys_validate, Simulation};
+    pub use crate::{bursty_rand, bursty_vec, yosys_validate, Simulation};
 }
 
 pub mod core {
@@ -40,6 +40,16 @@ where
 
 pub fn thread_rng() -> StdRng {
     StdRng::seed_from_u64(random::<u64>())
+}
+
+/// A pause for a FIFO's feeder: mostly none.
+pub fn bursty_rand() -> Bits<32> {
+    let mut rng = thread_rng();
+    if rng.gen_bool(0.1) { rng.gen_range(0..40) } else { 0 }.into()
+}
+
+pub fn bursty_vec(length: usize) -> Vec<Bits<32>> {
+    (0..length).map(|_| bursty_rand()).collect()
 }
 
 /// rust-hdl's own Verilog is not what is under test.
