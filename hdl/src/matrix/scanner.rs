@@ -98,7 +98,13 @@ impl Logic for Scanner {
         }
 
         self.shifter.start.next = false;
-        self.shifter.word.next = 0.into();
+        // The word counts only while there are clocks under the latch.
+        self.shifter.word.next = bits::<16>(self._config.set_up().first().map_or(0, |write| write.0));
+        for index in 1..writes {
+            if self.next_write.q.val() == index {
+                self.shifter.word.next = bits::<16>(self._config.set_up()[index as usize].0);
+            }
+        }
         self.shifter.latch_clocks.next = 0.into();
         self.rows.select.next = false;
         self.swaps.next = false;
@@ -124,7 +130,6 @@ impl Logic for Scanner {
             State::SetUp => {
                 for index in 0..writes {
                     if self.next_write.q.val() == index {
-                        self.shifter.word.next = bits::<16>(self._config.set_up()[index as usize].0);
                         self.shifter.latch_clocks.next = bits::<4>(self._config.set_up()[index as usize].1);
                     }
                 }

@@ -9,7 +9,7 @@ use crate::matrix::host;
 
 scenarios! {
     lockstep: [the_set_up_is_the_same_on_all_six_lines],
-    jit: [each_row_addressing_has_its_published_sequence, spi_is_sampled_and_answered_in_fixed_cycles],
+    jit: [the_serial_row_clock_is_no_faster_than_the_panels, each_row_addressing_has_its_published_sequence, spi_is_sampled_and_answered_in_fixed_cycles],
 }
 
 const CYCLE: Time = Time::ns(25);
@@ -81,6 +81,24 @@ fn each_row_addressing_has_its_published_sequence(setup: &Setup) -> Result {
             expected.dedup();
             assert_eq!(levels_until_latch(&mut rig.bench)?, expected, "type {kind}, row {row}");
             before = expected[expected.len() - 1];
+        }
+    }
+    Ok(())
+}
+
+fn the_serial_row_clock_is_no_faster_than_the_panels(setup: &Setup) -> Result {
+    for (panel_clock, half_period) in [("20M", 50), ("4M", 125), ("2M", 250)] {
+        let options = format!("{SMALL} bits=1 row_address_type=3 panel_clock_hz={panel_clock}");
+        let bench = &mut rig(setup, &options)?.bench;
+        let row = bench.output(|d| &mut d.row);
+        bench.watch(row);
+        for _ in 0..2 {
+            let mut edges = Vec::new();
+            for level in [1, 0].repeat(4) {
+                bench.wait_until(LIMIT, |bench| bench.get(row) & 1 == level)?;
+                edges.push(bench.now());
+            }
+            assert!(edges.windows(2).all(|pair| pair[1] - pair[0] == Time::ns(half_period)), "{edges:?}");
         }
     }
     Ok(())

@@ -134,7 +134,11 @@ fn only_a_header_of_our_size_cuts_a_packet_short(setup: &Setup) -> Result {
         let mut rig = rig(setup, &format!("{QUICK} leds=4 {framing}"))?;
         let frame = random_frames(&rig, &mut setup.rng(), 1).remove(0);
         let (ours, long) = (packet(&rig.config, &frame), packet(&rig.config, &[7; 3 * 200]));
-        assert_eq!(shown_after(&mut rig, &[&long[..7], &ours].concat())?, [frame], "{framing}");
+        assert_eq!(shown_after(&mut rig, &[&long[..7], &ours].concat())?, [&frame[..]], "{framing}");
+        if framing == "framing=adalight" {
+            let one_too_many = &packet(&rig.config, &[&frame[..], &[0; 3]].concat())[..ours.len()];
+            assert_eq!(shown_after(&mut rig, &[&long[..7], one_too_many].concat())?, [&frame[..]]);
+        }
         for leds in [1, 2, 3, 6, 8, 12, 20] {
             let colours = [&packet(&rig.config, &vec![7; 3 * leds])[..6], &[9; 3]].concat();
             let bytes = packet(&rig.config, &colours);

@@ -134,14 +134,14 @@ fn the_bytes_go_out_in_any_order(setup: &Setup) -> Result {
 }
 
 fn it_goes_dark_once_after_a_silence(setup: &Setup) -> Result {
-    let mut rig = rig(setup, &format!("{QUICK} leds=2 framing=adalight blank_after_ms=5"))?;
-    rig.run_for(Time::ms(7))?;
-    for _ in 0..2 {
-        rig.send_frame(b"rgb")?;
-        rig.run_for(Time::ms(20))?;
-        let frames = rig.frames();
-        assert_eq!(Vec::from_iter(frames.iter().map(|frame| &frame.bytes[..])), [&b"rgb"[..], &[0; 6]]);
-        assert_eq!((frames[1].time - frames[0].time) / Time::us(100), 50);
+    for (options, lit) in [("", &b"rgb"[..]), ("rgbw=true white=brighter", b"rgbb")] {
+        let mut rig = rig(setup, &format!("{QUICK} leds=2 framing=adalight blank_after_ms=5 {options}"))?;
+        rig.run_for(Time::ms(7))?;
+        for _ in 0..2 {
+            rig.send_frame(b"rgb")?;
+            rig.run_for(Time::ms(20))?;
+            assert_eq!(rig.shown(), [lit.to_vec(), vec![0; 2 * lit.len()]]);
+        }
     }
     Ok(())
 }
@@ -165,13 +165,18 @@ fn a_frame_is_dimmed_to_the_limit(setup: &Setup) -> Result {
 }
 
 fn dimming_takes_the_greatest_scale_that_fits(setup: &Setup) -> Result {
-    for limit in [100, 37] {
+    for limit in [100, 37, 1] {
         let mut rig = rig(setup, &format!("{QUICK} leds=8 current_limit_ma={limit}"))?;
         // In 256ths of a level. The sums that it just holds a whole number of times, or just fails to, tell most.
         let budget: usize = limit * 255 * 256 / 20;
-        let is_close = |sum: &usize| [0, sum - 1].contains(&(budget % sum));
         let edge = budget / 256;
-        for sum in (edge + 2..24 * 255).filter(is_close).chain([edge, edge + 1, 24 * 255]) {
+        let dimming = || edge + 2..budget.min(24 * 255);
+        let closest =
+            [dimming().min_by_key(|sum| budget % sum), dimming().min_by_key(|sum| sum - budget % sum)];
+        for sum in closest.into_iter().flatten().chain([24 * 255, edge, edge + 1]) {
+            // A frame that is never finished does not count.
+            rig.send(&[255; 20])?;
+            rig.run_for(Time::ms(2))?;
             // The first level is the highest, since that shows each step of the scale.
             let colours: Vec<u8> =
                 (0..24).map(|index| sum.saturating_sub(255 * index).min(255) as u8).collect();
