@@ -8,31 +8,31 @@ mod code;
 mod defer;
 mod derived;
 mod emit;
+mod facts;
 pub(crate) mod hazards;
 mod hoist;
 mod noise;
 mod plan;
+mod run;
 mod schedule;
 mod skip;
 mod steps;
 
 use luxgate_netlist::internal::{Netlist, Port, Word};
 
-use super::{Backend, Cell, Circuit, Clock, Fault, World};
+use super::{Backend, Cell, Circuit, Fault, World};
 use crate::coverage::Sensors;
 use crate::setup::Skipping;
 use crate::{Error, Setup};
 use code::Function;
 use derived::DerivedClocks;
 use hazards::Alarm;
-use schedule::{Burst, MAX_EDGES, Schedule};
+use schedule::{MAX_EDGES, Schedule};
 use skip::Survey;
 use steps::Steps;
 
 /// Keeps every offset into the state within the 31 bits of an instruction.
 const MAX_WORDS: usize = 1 << 27;
-/// Far more than the stages of any ripple counter.
-const MAX_ROUNDS: usize = 10_000;
 
 pub(crate) struct Jit {
     steps: Steps,
@@ -140,165 +140,6 @@ impl Jit {
     /// Whether any cycle has been skipped.
     pub fn has_skipped(&self) -> bool {
         self.skipped_any
-    }
-
-    /// Runs the edges in `due`, and then those of the clocks that they make.
-    fn run_instant(&mut self, mut due: u64, pins: &mut [u64]) -> Result<(), Fault> {
-        for _ in 0..MAX_ROUNDS {
-            due |= self.derived.as_ref().map_or(0, |derived| derived.risen(&mut self.state, pins));
-            if due == 0 {
-                return Ok(());
-            }
-            self.steps.plain(std::mem::take(&mut due))?.call(&mut self.state, pins, 0, 1, 0);
-        }
-        Err("the circuit never settles: its registers clock each other in a ring".into())
-    }
-
-    /// As [`run_edges`](Self::run_edges), one instant at a time.
-    fn run_instants(&mut self, world: &mut World, until: u64) -> Result<bool, Fault> {
-        let before = world.pins.clone();
-        while let Some(Burst { time, due, .. }) = self.schedule.next(until, &mut world.pins) {
-            self.run_instant(due, &mut world.pins)?;
-            self.schedule.pass(time, time);
-            self.outputs.call(&mut self.state, &mut world.pins, 0, 0, 0);
-            if self.steps.watched().iter().any(|&word| world.pins[word] != before[word])
-                || self.alarm().is_some()
-            {
-                world.now = time;
-                return Ok(true);
-            }
-        }
-        Ok(false)
-    }
-
-    /// Runs every edge up to `until`, or returns true at the first that changes a watched word.
-    #[inline]
-    fn run_edges(&mut self, world: &mut World, until: u64) -> Result<bool, Fault> {
-        while let Some(burst) = self.schedule.next(until, &mut world.pins) {
-            let skip_from = match self.skip_from {
-                _ if burst.period == Clock::ONE_EDGE_PERIOD => u64::MAX,
-                Some(time) => time,
-                None => self.first_try(&burst),
-            };
-            let result = if burst.time < skip_from {
-                let last = burst.last.min(skip_from);
-                let result = self.steps.plain(burst.due)?.call(
-                    &mut self.state,
-                    &mut world.pins,
-                    burst.time,
-                    burst.period,
-                    last,
-                );
-                self.schedule.pass(burst.time, result & !code::CHANGED);
-                result
-            } else if self.survey.is_some() {
-                self.sample_cycle(&burst, &mut world.pins)?
-            } else {
-                self.leap(&burst, &mut world.pins, until)?
-            };
-            if result & code::CHANGED != 0 {
-                world.now = result & !code::CHANGED;
-                return Ok(true);
-            }
-        }
-        Ok(false)
-    }
-
-    /// The commonest run, made short since a test may ask for one every other cycle: plain cycles on the
-    /// rising edge of a single clock. `None` if this run is any other.
-    #[inline]
-    fn run_one_clock(&mut self, world: &mut World, until: u64) -> Option<bool> {
-        let [clock] = &mut world.clocks[..] else { return None };
-        let is_plain = self.derived.is_none() && self.skip_from.is_some_and(|time| until < time);
-        let step = self.steps.compiled_plain(self.schedule.only_rising(clock.pin).filter(|_| is_plain)?)?;
-        let mut changed = false;
-        if clock.next[1] <= until {
-            let result = step.call(&mut self.state, &mut world.pins, clock.next[1], clock.period, until);
-            let reached = result & !code::CHANGED;
-            clock.next[1] = reached + clock.period;
-            changed = result != reached;
-            world.now = if changed { reached } else { until };
-        }
-        world.pins[clock.pin] = clock.catch_up(world.now);
-        Some(changed)
-    }
-
-    #[inline(never)]
-    fn run_scheduled(&mut self, world: &mut World, until: u64) -> Result<bool, Fault> {
-        self.schedule.load(&world.clocks);
-        let changed = if self.derived.is_some() {
-            self.run_instants(world, until)
-        } else {
-            self.run_edges(world, until)
-        }?;
-        self.schedule.store(world);
-        Ok(changed)
-    }
-
-    #[cold]
-    fn first_try(&mut self, burst: &Burst) -> u64 {
-        self.state[self.steps.layout.leap + skip::FUEL] = skip::TRIAL_FUEL;
-        *self.skip_from.insert(match self.skipping {
-            Skipping::Off => u64::MAX,
-            Skipping::AfterWarmUp => {
-                burst.time.saturating_add(burst.period.saturating_mul(skip::WARM_UP_CYCLES))
-            }
-            Skipping::FromStart | Skipping::Always => 0,
-        })
-    }
-
-    /// Runs the first cycle of a burst for the survey, and gives what its step function returned.
-    #[cold]
-    fn sample_cycle(&mut self, burst: &Burst, pins: &mut [u64]) -> Result<u64, Fault> {
-        let (mut survey, count) = (self.survey.take().unwrap_or_default(), self.steps.flat.registers.len());
-        survey.begin(&self.state[..count]);
-        let result =
-            self.steps.plain(burst.due)?.call(&mut self.state, pins, burst.time, burst.period, burst.time);
-        self.schedule.pass(burst.time, burst.time);
-        if !self.steps.is_whole(burst.due) {
-            self.skip_from = Some(u64::MAX);
-        } else if !survey.end(&self.state[..count], burst.due, || self.steps.find_counters(burst.due)) {
-            self.skip_from =
-                Some(burst.time.saturating_add(burst.period.saturating_mul(skip::SAMPLE_CYCLES)));
-            self.survey = Some(survey);
-        }
-        Ok(result)
-    }
-
-    /// Runs a burst with skipping, and gives what its step function returned.
-    #[inline]
-    fn leap(&mut self, burst: &Burst, pins: &mut [u64], until: u64) -> Result<u64, Fault> {
-        let Some(function) = self.steps.leaping(burst.due)? else {
-            self.skip_from = Some(u64::MAX);
-            return Ok(0);
-        };
-        let result = function.call(&mut self.state, pins, burst.time, burst.period, burst.last);
-        let reached = result & !code::CHANGED;
-        let (registers, leap) = self.state.split_at_mut(self.steps.layout.leap);
-        let steady_cycles = leap[skip::STEADY_CYCLES];
-        let has_several_lanes = self.schedule.has_several_lanes();
-        if has_several_lanes {
-            self.schedule.note_steady(burst.time, steady_cycles, leap[skip::DISTURBED] != 0);
-        }
-        self.schedule.pass(burst.time, reached);
-        if has_several_lanes && steady_cycles > 0 {
-            self.schedule.jump(until, |bit, edges| {
-                for &(index, _) in self.steps.counters().iter().filter(|&&(_, edge)| edge == bit) {
-                    registers[index] =
-                        registers[index].wrapping_add(leap[skip::STEPS + index].wrapping_mul(edges));
-                }
-                leap[skip::FUEL] = leap[skip::FUEL].wrapping_add(2 * edges.min(skip::REST_CYCLES));
-            });
-        }
-        self.skipped_any |= leap[skip::FUEL] as i64 > skip::TRIAL_FUEL as i64;
-        if leap[skip::FUEL] as i64 <= 0 {
-            leap[skip::FUEL] = skip::TRIAL_FUEL;
-            if self.skipping != Skipping::Always {
-                self.schedule.note_steady(0, 0, true);
-                self.skip_from = Some(reached.saturating_add(burst.period.saturating_mul(skip::REST_CYCLES)));
-            }
-        }
-        Ok(result)
     }
 
     fn alarm(&self) -> Option<&Alarm> {

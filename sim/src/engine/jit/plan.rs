@@ -25,6 +25,7 @@ use std::collections::BTreeMap;
 use luxgate_netlist::internal::{Binary, Edge, Flat, Graph, Op, Word};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::facts::{Fact, Facts};
 use super::noise::Noise;
 use super::{defer, hoist};
 
@@ -160,18 +161,11 @@ pub(super) fn straight(graph: &Graph, words: impl IntoIterator<Item = Word>) -> 
     steps
 }
 
-/// What the branches around a block say about a word.
-#[derive(Clone)]
-enum Fact {
-    Is(u64),
-    IsNot(Vec<u64>),
-}
-
 struct Planner<'a> {
     graph: &'a Graph,
     noise: Option<&'a Noise>,
     budget: usize,
-    facts: Vec<(Word, Fact)>,
+    facts: Facts<'a>,
     /// The words that are available in the present block, as a set and in order.
     computed: FxHashSet<Word>,
     history: Vec<Word>,
@@ -191,7 +185,7 @@ impl<'a> Planner<'a> {
             graph,
             noise: None,
             budget: 0,
-            facts: Vec::new(),
+            facts: Facts::new(graph),
             computed: FxHashSet::default(),
             history: Vec::new(),
         }
@@ -213,52 +207,6 @@ impl<'a> Planner<'a> {
         }
     }
 
-    /// A condition as a comparison: it holds when the word equals the label, or when it does not.
-    fn comparison(&self, condition: Word) -> (Word, u64, bool) {
-        if let Some(opposite) = self.graph.negated(condition) {
-            let (subject, label, when_equal) = self.comparison(opposite);
-            return (subject, label, !when_equal);
-        }
-        match self.graph.op(condition) {
-            Op::Binary(Binary::Eq, subject, label) if let Some(label) = self.graph.value(label) => {
-                (subject, label, true)
-            }
-            _ => (condition, 0, false),
-        }
-    }
-
-    /// The value of a condition, where the branches around this block decide it.
-    fn known(&self, condition: Word, effort: usize) -> Option<bool> {
-        let (subject, label, when_equal) = self.comparison(condition);
-        let facts = self.facts.iter().filter(|(word, _)| *word == subject);
-        let direct = facts.into_iter().find_map(|(_, fact)| match fact {
-            Fact::Is(value) => Some(*value == label),
-            Fact::IsNot(labels) => labels.contains(&label).then_some(false),
-        });
-        if let Some(is_equal) = direct.or(self.graph.value(subject).map(|value| value == label)) {
-            return Some(is_equal == when_equal);
-        } else if effort == 0 || self.graph.mask(subject) != 1 {
-            return None;
-        }
-        let known = |word| self.known(word, effort - 1);
-        let value = match self.graph.op(subject) {
-            Op::Binary(binary @ (Binary::And | Binary::Or), a, b) if self.are_truths(a, b) => {
-                let decisive = binary == Binary::Or;
-                match (known(a), known(b)) {
-                    (a, b) if a == Some(decisive) || b == Some(decisive) => decisive,
-                    (a, b) => a.and(b)?,
-                }
-            }
-            Op::Mux(select, then, otherwise) => known(if known(select)? { then } else { otherwise })?,
-            _ => return None,
-        };
-        Some((u64::from(value) == label) == when_equal)
-    }
-
-    fn are_truths(&self, a: Word, b: Word) -> bool {
-        self.graph.mask(a) | self.graph.mask(b) == 1
-    }
-
     /// The first test on the way to learning whether `condition` is `wanted`, as `&&` would go.
     fn first_test(&self, condition: Word, wanted: bool, effort: usize) -> Word {
         if effort == 0 || self.computed.contains(&condition) {
@@ -268,10 +216,10 @@ impl<'a> Planner<'a> {
         }
         let all = if wanted { Binary::And } else { Binary::Or };
         let next = match self.graph.op(condition) {
-            Op::Binary(binary, a, b) if binary == all && self.are_truths(a, b) => {
-                if self.known(a, effort - 1).is_none() { a } else { b }
+            Op::Binary(binary, a, b) if binary == all && self.facts.are_truths(a, b) => {
+                if self.facts.known(a, effort - 1).is_none() { a } else { b }
             }
-            Op::Mux(select, then, otherwise) => match self.known(select, effort - 1) {
+            Op::Mux(select, then, otherwise) => match self.facts.known(select, effort - 1) {
                 Some(selected) => {
                     if selected {
                         then
@@ -294,7 +242,7 @@ impl<'a> Planner<'a> {
         // How deep to look into a chain of `&` or `|`. The search is exponential in it.
         const EFFORT: usize = 6;
         while let Op::Mux(select, then, otherwise) = self.graph.op(update.value) {
-            match self.known(select, EFFORT) {
+            match self.facts.known(select, EFFORT) {
                 Some(selected) => update.value = if selected { then } else { otherwise },
                 None if otherwise == update.kept => return Some(self.first_test(select, true, EFFORT)),
                 None if then == update.kept => return Some(self.first_test(select, false, EFFORT)),
@@ -310,7 +258,7 @@ impl<'a> Planner<'a> {
         for mut update in updates.iter().copied() {
             match self.resolve(&mut update).filter(|_| may_branch) {
                 Some(test) => {
-                    let (subject, label, _) = self.comparison(test);
+                    let (subject, label, _) = self.facts.comparison(test);
                     let group = branches.entry(subject).or_default();
                     group.subject = Some(subject);
                     group.labels.push(label);
@@ -331,7 +279,7 @@ impl<'a> Planner<'a> {
     fn later_labels(&self, mut value: Word, subject: Word) -> Vec<u64> {
         let mut labels = Vec::new();
         while let Op::Mux(select, _, otherwise) = self.graph.op(value)
-            && let (tested, label, true) = self.comparison(select)
+            && let (tested, label, true) = self.facts.comparison(select)
             && tested == subject
         {
             labels.push(label);
@@ -382,9 +330,9 @@ impl<'a> Planner<'a> {
             labels.dedup();
             let rest = if self.graph.mask(subject) == 1 { Fact::Is(1) } else { Fact::IsNot(labels.clone()) };
             let mut arm = |fact| {
-                self.facts.push((subject, fact));
+                self.facts.enter(subject, fact);
                 let steps = self.block(&updates, depth + 1);
-                self.facts.pop();
+                self.facts.leave();
                 steps
             };
             let cases = labels.iter().map(|&label| (label, arm(Fact::Is(label)))).collect();

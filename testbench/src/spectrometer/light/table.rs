@@ -120,7 +120,9 @@ fn extent(rows: &[Row], columns: &[usize]) -> Range<usize> {
             return false;
         };
         let cell = row.cells.get(columns[0]).map_or(String::new(), |cell| cell.to_lowercase());
-        let was_number = ["", "nan", "inf", "n/a", "na"].contains(&&*cell) || cell.contains(char::is_numeric);
+        let was_number = ["", "nan", "inf", "n/a", "na"].contains(&&*cell)
+            || cell.contains(char::is_numeric)
+            || starts_with_spreadsheet_error(&cell);
         let is_under_headings = above.shape.is_empty() && above.cells.len() == row.cells.len();
         columns.len() > 1 && row.shape == columns[1..] && was_number && is_under_headings
     };
@@ -167,8 +169,8 @@ fn split(text: &str, delimiter: u8) -> Result<Vec<Row>> {
     reader.buffer_capacity(256).has_headers(false).flexible(true).delimiter(delimiter);
     let mut rows = Vec::new();
     let mut cells = 0;
-    let has_content =
-        |text: &str| text.contains(char::is_alphanumeric) && !text.trim_start().starts_with('#');
+    let is_comment = |text: &str| text.starts_with('#') && !starts_with_spreadsheet_error(text);
+    let has_content = |text: &str| text.contains(char::is_alphanumeric) && !is_comment(text.trim_start());
     for (line, text) in (1..).zip(text.lines()).filter(|(_, text)| has_content(text)) {
         cells += text.bytes().filter(|&byte| byte == delimiter).count();
         ensure!(cells <= MAX_CELLS, "it has over {MAX_CELLS} cells, which is the limit");
@@ -185,6 +187,13 @@ fn split(text: &str, delimiter: u8) -> Result<Vec<Row>> {
         });
     }
     Ok(rows)
+}
+
+/// Such as `#DIV/0!`, `#NAME?` or `#N/A`, in any language.
+fn starts_with_spreadsheet_error(text: &str) -> bool {
+    let cell =
+        text.split(|c| DELIMITERS.map(char::from).contains(&c)).next().unwrap_or_default().to_uppercase();
+    cell.starts_with('#') && cell.len() > 3 && cell.ends_with(['!', '?']) || ["#N/A", "#NV"].contains(&&*cell)
 }
 
 fn shown(cell: &str) -> String {
@@ -238,7 +247,7 @@ mod tests {
 
     #[test]
     fn a_spoilt_first_row_is_reported_and_not_taken_for_the_headings() {
-        for cell in ["NaN", "", "about 430"] {
+        for cell in ["NaN", "", "about 430", "#DIV/0!", "#N/A", "#WERT!"] {
             let table = Table::parse(&format!("nm,lamp\n{cell},0\n435,1\n441,0\n540,0\n")).unwrap();
             assert_eq!(
                 table.numbers(0).unwrap_err().to_string(),

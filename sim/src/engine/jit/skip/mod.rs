@@ -45,19 +45,21 @@
 //! runs out, plain cycles run for a while before the next try. A circuit that is always busy does not
 //! even pay for compiling the scout, since a [`Survey`] must first find it mostly quiet.
 
+mod control;
 mod counters;
 mod scout;
 mod survey;
 
 pub(super) use counters::Counters;
-pub(super) use survey::{SAMPLE_CYCLES, Survey};
+use survey::SAMPLE_CYCLES;
+pub(super) use survey::Survey;
 
 /// The words of the state through which the machine code and the scheduler talk, from `Layout::leap` on.
-pub(super) const FUEL: usize = 0;
+const FUEL: usize = 0;
 /// For how many more cycles the counters are known to keep their steps.
-pub(super) const STEADY_CYCLES: usize = 1;
+const STEADY_CYCLES: usize = 1;
 /// Not zero if anything but a counter has changed since it was cleared.
-pub(super) const DISTURBED: usize = 2;
+const DISTURBED: usize = 2;
 /// Each register's step follows.
 pub(super) const STEPS: usize = 3;
 
@@ -66,7 +68,7 @@ const SCOUT_COST: i64 = 6;
 /// Bounds what a busy spell can waste of what an idle one has saved.
 const MAX_FUEL: i64 = 20_000;
 /// A failed try wastes 300 cycles' time, which is 2 % of the plain cycles that follow it.
-pub(super) const TRIAL_FUEL: u64 = 600;
-pub(super) const REST_CYCLES: u64 = 16_384;
+const TRIAL_FUEL: u64 = 600;
+const REST_CYCLES: u64 = 16_384;
 /// The first try waits for about as many cycles as take the time to compile the scout.
-pub(super) const WARM_UP_CYCLES: u64 = 500_000;
+const WARM_UP_CYCLES: u64 = 500_000;

@@ -3,7 +3,7 @@
 use super::Counters;
 
 /// The cycles between two samples: a prime, so that it fits no period.
-pub(in crate::engine::jit) const SAMPLE_CYCLES: u64 = 4099;
+pub(super) const SAMPLE_CYCLES: u64 = 4099;
 /// By how many the quiet samples must outnumber the busy ones.
 const LEAD: u32 = 6;
 
