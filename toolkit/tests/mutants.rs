@@ -73,3 +73,25 @@ fn just_the_mutants_that_nothing_can_notice_are_proved_equivalent() -> Result {
     assert!(blind.equivalent.len() >= 2 && blind.survivors.len() >= 10, "{blind:#?}");
     Ok(())
 }
+
+#[test]
+fn a_scenario_of_one_block_catches_the_mutants_in_that_block() -> Result {
+    fn counts(setup: &Setup) -> Result {
+        let mut bench = Bench::new(Counter::default(), setup)?;
+        let (clock, count) = (bench.clock(|d| &mut d.clock, Time::ns(10)), bench.output(|d| &mut d.count));
+        for cycle in 0..6 {
+            anyhow::ensure!(bench.get(count) == cycle % 3, "wrong in cycle {cycle}");
+            bench.tick(clock, 1)?;
+        }
+        Ok(())
+    }
+
+    let scenario = Scenario { name: "counts", run: counts };
+    let product = Product::of("sampler", Sampler::default).scenarios([scenario]);
+    let report = verify::mutate(&product, &MutateOptions::default())?;
+    assert!(
+        report.caught >= 8 && report.survivors.iter().all(|mutant| !mutant.circuit.starts_with("counter")),
+        "{report:#?}"
+    );
+    Ok(())
+}

@@ -67,7 +67,12 @@ impl Library<'_> {
         {
             errors = assignments::settle(&mut module, path);
         }
-        if matches!(scope.description, Description::RustHdl(Verilog::Empty)) && !errors.is_empty() {
+        // An `InOut` signal may go undriven, so nothing else would show that its links are lost.
+        let has_bus =
+            || module.signals.iter().any(|signal| matches!(signal.role, Role::Pin(Direction::InOut)));
+        if matches!(scope.description, Description::RustHdl(Verilog::Empty))
+            && (!errors.is_empty() || has_bus())
+        {
             errors = vec![Error::Unsupported { path: display_path(path), reason: NO_MACRO.into() }];
         }
         // Equal blocks have equal faults, so only the first is reported.

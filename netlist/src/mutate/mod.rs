@@ -13,11 +13,14 @@ use operators::changes;
 
 /// One change in one instance.
 ///
-/// It names a line of Rust, so it applies to the same design with other options too.
+/// It names a line of Rust, so it applies to the same design with other options too, and to a block of
+/// the design that is tested alone.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Mutation {
     /// The instance's Rust path.
     pub circuit: String,
+    /// Each block of the design that holds the instance, and the path from there.
+    within: Vec<(Origin, String)>,
     origin: u64,
     /// Which of the statements from that line, since a loop gives several.
     repeat: usize,
@@ -68,16 +71,25 @@ fn other_start(register: &Register) -> BigUint {
 /// Every mutation of the circuit, in a fixed order.
 pub(crate) fn mutants(modules: &[Module]) -> Vec<Mutant> {
     let mut mutants = Vec::new();
-    let mut open = vec![(modules.len() - 1, String::new(), None)];
-    while let Some((index, path, parent)) = open.pop() {
+    let mut open = vec![(modules.len() - 1, String::new(), None, Vec::new())];
+    while let Some((index, path, parent, mut within)) = open.pop() {
         let module = &modules[index];
         let circuit = display_path(&path);
-        open.extend(
-            module.instances.iter().map(|child| (child.module, join_path(&path, &child.name), module.origin)),
-        );
+        within.extend(module.origin.map(|origin| (origin, String::new())));
+        open.extend(module.instances.iter().map(|child| {
+            let below = within.iter().map(|(block, path)| (*block, join_path(path, &child.name)));
+            (child.module, join_path(&path, &child.name), module.origin, below.collect())
+        }));
+        let mutation = |origin, repeat, change| Mutation {
+            circuit: circuit.clone(),
+            within: within.clone(),
+            origin,
+            repeat,
+            change,
+        };
         if let Some(register) = &module.register {
             mutants.push(Mutant {
-                mutation: Mutation { circuit: circuit.clone(), origin: 0, repeat: 0, change: START.into() },
+                mutation: mutation(0, 0, START.into()),
                 statement: format!("starts at {}", register.start),
                 changed: format!("starts at {}", other_start(register)),
                 origin: parent,
@@ -86,12 +98,7 @@ pub(crate) fn mutants(modules: &[Module]) -> Vec<Mutant> {
         let start = (BTreeSet::new(), &mut BTreeMap::new());
         edit(module, &mut module.statements.clone(), start, &mut |statement, repeat, has_default| {
             mutants.extend(changes(module, statement, has_default).into_iter().map(|change| Mutant {
-                mutation: Mutation {
-                    circuit: circuit.clone(),
-                    origin: statement.origin,
-                    repeat,
-                    change: change.name,
-                },
+                mutation: mutation(statement.origin, repeat, change.name),
                 statement: describe(module, statement, statement.expr()),
                 changed: change.expr.map_or("(deleted)".into(), |expr| describe(module, statement, &expr)),
                 origin: module.locate(statement.origin),
@@ -106,10 +113,12 @@ pub(crate) fn mutants(modules: &[Module]) -> Vec<Mutant> {
 /// Nothing happens where this circuit lacks the instance or the line.
 pub(crate) fn apply(modules: &mut Vec<Module>, mutation: &Mutation) {
     let (mut module, mut path) = (modules[modules.len() - 1].clone(), String::new());
+    let from_top = mutation.within.iter().find(|(block, _)| Some(*block) == module.origin);
+    let target = from_top.map_or(mutation.circuit.clone(), |(_, path)| display_path(path));
     let mut parents = Vec::new();
-    while display_path(&path) != mutation.circuit {
+    while display_path(&path) != target {
         let leads_there = |child: &str| {
-            let rest = mutation.circuit.strip_prefix(&join_path(&path, child));
+            let rest = target.strip_prefix(&join_path(&path, child));
             rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
         };
         let Some(index) = module.instances.iter().position(|child| leads_there(&child.name)) else { return };

@@ -197,3 +197,26 @@ fn a_module_with_no_body_is_refused_on_verilator() {
     let result = Bench::new(Vendor::default(), &Setup::on(Engine::Verilator));
     assert!(result.is_err_and(|error| error.to_string().contains("`PAD` has no body")));
 }
+
+#[derive(LogicBlock, Default)]
+struct LinkedByHand {
+    pins: Signal<InOut, Bits<4>>,
+    buffer: TristateBuffer<Bits<4>>,
+}
+
+impl Logic for LinkedByHand {
+    fn update(&mut self) {
+        self.pins.link(&mut self.buffer.bus);
+    }
+}
+
+#[test]
+fn a_bus_that_is_linked_with_no_macro_is_refused() {
+    let mut fixture = LinkedByHand::default();
+    fixture.buffer.write_data.connect();
+    fixture.buffer.write_enable.connect();
+    assert!(
+        Bench::new(fixture, &Setup::default())
+            .is_err_and(|error| error.to_string().contains("no `#[hdl_gen]`"))
+    );
+}

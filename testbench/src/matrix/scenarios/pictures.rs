@@ -15,6 +15,7 @@ scenarios! {
         each_row_addressing_gives_every_led_its_light,
         chains_drivers_and_clocks_give_every_led_its_light,
         brightness_shortens_the_light,
+        each_brightness_is_rounded_to_the_nearest_cycle,
         no_refresh_shows_two_pictures,
         it_goes_dark_after_a_silence,
         it_stays_lit_for_the_whole_refreshes_that_begin_in_time,
@@ -107,6 +108,19 @@ fn brightness_shortens_the_light(setup: &Setup) -> Result {
         rig.bench.run_for(refresh)?;
         let look = rig.look(1)?;
         assert_eq!((look.light[0][0], look.refresh), (Time::ns(25) * cycles, refresh), "at {level}");
+    }
+    Ok(())
+}
+
+fn each_brightness_is_rounded_to_the_nearest_cycle(setup: &Setup) -> Result {
+    // One plane of 37 cycles, which shares no factor with 256.
+    let mut rig = rig(setup, &format!("{SMALL} bits=1 lsb_ns=925"))?;
+    rig.show(&RgbImage::from_pixel(16, 8, [255; 3].into()))?;
+    for level in 11..=255 {
+        rig.send(&host::brightness(level))?;
+        rig.look(1)?;
+        let cycles = (37.0 * (f64::from(level) + 1.0) / 256.0).round() as u64;
+        assert_eq!(rig.look(1)?.light[0][0], Time::ns(25) * cycles, "at {level}");
     }
     Ok(())
 }

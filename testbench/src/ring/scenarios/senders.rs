@@ -165,8 +165,8 @@ fn a_frame_is_dimmed_to_the_limit(setup: &Setup) -> Result {
 }
 
 fn dimming_takes_the_greatest_scale_that_fits(setup: &Setup) -> Result {
-    for limit in [100, 37, 1] {
-        let mut rig = rig(setup, &format!("{QUICK} leds=8 current_limit_ma={limit}"))?;
+    for (limit, blank) in [(100, 0), (37, 50), (1, 0)] {
+        let mut rig = rig(setup, &format!("{QUICK} leds=8 current_limit_ma={limit} blank_after_ms={blank}"))?;
         // In 256ths of a level. The sums that it just holds a whole number of times, or just fails to, tell most.
         let budget: usize = limit * 255 * 256 / 20;
         let edge = budget / 256;

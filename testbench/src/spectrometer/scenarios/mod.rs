@@ -124,8 +124,24 @@ on_circuit! {
     ],
 }
 
+/// What happens on the link between the halves does not show at the whole design's pins, so it also has
+/// the scenarios of each half that are about that link.
 pub fn of_whole() -> Vec<Scenario> {
-    whole::SCENARIOS.to_vec()
+    let on_the_link = [
+        "miso_is_driven_only_from_a_request_to_its_reply",
+        "miso_is_high_for_10_us_after_the_last_of_several_requests",
+        "a_deselection_drops_a_fragment_and_ends_a_reply",
+        "twenty_four_bytes_queue_behind_a_command",
+        "a_short_session_is_answered",
+        "only_the_sensor_sides_commands_are_relayed",
+        "the_light_is_on_for_measurements_only",
+    ];
+    let of_halves = sensor_side::SCENARIOS.iter().chain(bridge::SCENARIOS);
+    whole::SCENARIOS
+        .iter()
+        .chain(of_halves.filter(|scenario| on_the_link.contains(&scenario.name)))
+        .copied()
+        .collect()
 }
 
 pub fn of_sensor_side() -> Vec<Scenario> {
