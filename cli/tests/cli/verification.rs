@@ -43,14 +43,24 @@ fn every_property_is_proved_for_all_time_and_fails_on_its_planted_bug() {
     assert!(count >= 8);
 }
 
-#[test]
-#[ignore = "takes minutes"]
-fn the_scenarios_catch_a_seeded_set_of_mutants() {
+fn assert_scenarios_catch_95_percent(count: u64) {
     let folder = Folder::new();
-    for design in ["display", "ledstrip"] {
-        let report = folder.json(&format!("mutate {design} --count 20 --require 70"));
-        assert!(report["caught"].as_u64() >= Some(10), "{report:#}");
+    for design in ["display", "ledstrip", "matrix", "ring", "spectrometer"] {
+        let report = folder.json(&format!("mutate {design} --count {count} --require 95"));
+        assert!(report["caught"].as_u64() >= Some(count * 3 / 4), "{report:#}");
     }
+}
+
+#[test]
+#[ignore = "needs Yosys"]
+fn the_scenarios_catch_a_seeded_set_of_mutants() {
+    assert_scenarios_catch_95_percent(44);
+}
+
+#[test]
+#[ignore = "needs Yosys, and is slow"]
+fn long_on_mutants_the_scenarios_catch_the_published_draw() {
+    assert_scenarios_catch_95_percent(300);
 }
 
 #[test]

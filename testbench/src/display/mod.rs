@@ -9,7 +9,7 @@ mod sim;
 
 use luxgate_hdl::display::{Config, Display};
 use luxgate_netlist::Check;
-use luxgate_toolkit::Product;
+use luxgate_toolkit::{Figure, Product};
 
 pub fn product() -> Product<Display, Config> {
     Product::new()
@@ -21,4 +21,12 @@ pub fn product() -> Product<Display, Config> {
         .simulation(sim::run)
         .server(serve::run)
         .workload(rig::DisplayRig::workload)
+        .benchmarks(|config| {
+            let second = || rig::DisplayRig::one_second(config);
+            Ok(vec![Figure::timed(
+                "one_second_of_strobe_seconds",
+                "one second of a strobing picture",
+                second,
+            )?])
+        })
 }

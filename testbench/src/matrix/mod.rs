@@ -9,7 +9,7 @@ mod sim;
 mod wall;
 
 use luxgate_hdl::matrix::{Config, Matrix};
-use luxgate_toolkit::Product;
+use luxgate_toolkit::{Figure, Product};
 
 pub fn product() -> Product<Matrix, Config> {
     Product::new()
@@ -26,4 +26,8 @@ pub fn product() -> Product<Matrix, Config> {
         .simulation(sim::run)
         .server(serve::run)
         .workload(rig::MatrixRig::workload)
+        .benchmarks(|config| {
+            let second = || rig::MatrixRig::one_second(config);
+            Ok(vec![Figure::timed("one_second_of_picture_seconds", "one second of a still picture", second)?])
+        })
 }

@@ -156,6 +156,13 @@ impl MatrixRig {
         RgbImage::from_fn(width, height, |_, _| rng.r#gen::<[u8; 3]>().into())
     }
 
+    /// One picture is sent, and then stands.
+    pub fn one_second(config: &Config) -> Result {
+        let mut rig = Self::new(config, &Setup::default())?;
+        rig.show(&rig.random_picture(&mut Setup::default().rng()))?;
+        Ok(rig.bench.run_for(Time::ms(1000).saturating_sub(rig.bench.now()))?)
+    }
+
     /// Random pictures, as fast as they are taken.
     pub fn workload(&mut self) -> Result {
         let mut rng = Setup::default().rng();

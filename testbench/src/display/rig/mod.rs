@@ -122,6 +122,13 @@ impl DisplayRig {
         Ok(rows)
     }
 
+    /// Normal use: a picture is sent, and then flipped ten times a second.
+    pub fn one_second(config: &Config) -> Result {
+        let mut rig = Self::new(config, &Setup::default())?;
+        rig.show(&test_card(), Control::strobing(128, [1000, 800]))?;
+        rig.run_for(Time::ms(1000) - rig.bench.now())
+    }
+
     /// Noise at 10 MHz for a third of the time, under a strobe.
     pub fn workload(&mut self) -> Result {
         let (mut rng, mut noise) = (Setup::default().rng(), [0; 1536]);
