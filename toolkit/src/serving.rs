@@ -14,7 +14,8 @@ pub struct Serving {
     pub port: PathBuf,
     pub(crate) design: &'static str,
     pub(crate) png: Option<PathBuf>,
-    pub(crate) engine: Engine,
+    /// The engine that was asked for.
+    pub engine: Engine,
 }
 
 impl Serving {

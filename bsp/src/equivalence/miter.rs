@@ -12,6 +12,8 @@ pub(super) struct Miter {
     pub graph: Graph,
     /// The first version's, and then those that the second has of its own.
     pub registers: Vec<Register>,
+    /// Which of the first version's those are copies of.
+    pub split: BTreeSet<usize>,
     /// The pairs that must always be equal, and are not simply the same word.
     pub differences: Vec<(Word, Word)>,
 }
@@ -46,9 +48,9 @@ fn effects(graph: &mut Graph, flat: &Flat, copies: &[Word]) -> Vec<Word> {
 }
 
 impl Miter {
-    /// The second version gets its own copy of each register that the change can reach without leaving
-    /// the scopes that `may_differ`.
-    pub fn new(first: &Flat, second: &Flat, may_differ: impl Fn(usize) -> bool) -> Self {
+    /// The second version gets its own copy of each register that the change can reach through registers
+    /// that `may_differ`. That is asked with a register's scope, and whether the change feeds it directly.
+    pub fn new(first: &Flat, second: &Flat, may_differ: impl Fn(usize, bool) -> bool) -> Self {
         let pairs = || first.registers.iter().zip(&second.registers).enumerate();
         let mut split =
             BTreeSet::from_iter(pairs().filter(|(_, (a, b))| a.start != b.start).map(|(index, _)| index));
@@ -67,7 +69,7 @@ impl Miter {
                 shared.map(|(index, (a, b))| (index, (copied(a, &ours).next, copied(b, &theirs).next)));
             let (inside, outside): (Vec<_>, Vec<_>) = nexts
                 .filter(|(_, (a, b))| a != b)
-                .partition(|&(index, _)| may_differ(first.registers[index].scope));
+                .partition(|&(index, _)| may_differ(first.registers[index].scope, split.is_empty()));
             if !inside.is_empty() {
                 split.extend(inside.into_iter().map(|(index, _)| index));
                 continue;
@@ -82,6 +84,7 @@ impl Miter {
                 registers: registers.chain(own).collect(),
                 differences: differences.collect(),
                 graph,
+                split,
             };
         }
     }

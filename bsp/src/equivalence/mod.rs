@@ -1,9 +1,9 @@
 //! Proves that a netlist and a changed copy of it can never differ at an output.
 //!
 //! Both go into one circuit, a [miter](miter), whose only output is high when they differ. Most harmless
-//! changes are already invisible just outside the block that holds them, and that is far easier to prove
-//! than a claim about the pins. So the first try gives the copy registers of its own only inside that block,
-//! and each further try does so for the block around the last.
+//! changes are already invisible a short way from where they are, and that is far easier to prove than a
+//! claim about the pins. So in the first try the copy has only those registers of its own that the change
+//! feeds directly. In the next it has all that it reaches in its block, then in the block around that, and so on.
 
 mod miter;
 mod verilog;
@@ -43,10 +43,11 @@ pub fn are_equivalent(
     let mut blocks = Vec::from_iter(around.map(|scope| &scope.path[..]));
     blocks.sort_by_key(|block| std::cmp::Reverse(block.len()));
     let mut tried = None;
-    for block in blocks {
-        let miter = Miter::new(first, second, |scope| is_inside(&first.scopes[scope].path, block));
-        // A larger block with no more registers of its own gives the same miter again.
-        let is_new = tried.replace(miter.registers.len()) != Some(miter.registers.len());
+    for block in [None].into_iter().chain(blocks.into_iter().map(Some)) {
+        let miter = Miter::new(first, second, |scope, is_direct| {
+            block.map_or(is_direct, |block| is_inside(&first.scopes[scope].path, block))
+        });
+        let is_new = tried.replace(miter.split.clone()).as_ref() != Some(&miter.split);
         if miter.differences.is_empty() || is_new && never_differs(tools, folder, &miter, seconds)? {
             return Ok(true);
         }

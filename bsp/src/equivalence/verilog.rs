@@ -21,7 +21,7 @@ fn range(graph: &Graph, word: Word) -> String {
 }
 
 /// All that the differences depend on, through any number of cycles.
-fn influence(Miter { graph, registers, differences }: &Miter) -> BTreeSet<Word> {
+fn influence(Miter { graph, registers, differences, .. }: &Miter) -> BTreeSet<Word> {
     let (mut words, mut open) =
         (BTreeSet::new(), Vec::from_iter(differences.iter().flat_map(|&(a, b)| [a, b])));
     while let Some(word) = open.pop() {
@@ -54,7 +54,7 @@ fn binary(binary: Binary, a: &str, b: &str) -> String {
 }
 
 pub(super) fn module(miter: &Miter) -> String {
-    let Miter { graph, registers, differences } = miter;
+    let Miter { graph, registers, differences, .. } = miter;
     let has_one_clock =
         BTreeSet::from_iter(registers.iter().filter_map(|register| register.clock)).len() == 1;
     let (mut inputs, mut body, mut updates) = (BTreeSet::new(), String::new(), String::new());

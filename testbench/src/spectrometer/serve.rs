@@ -2,6 +2,7 @@
 
 use crate::spectrometer::rig::{Kit, Wired, frame_sizes};
 use anyhow::{Result, ensure};
+use luxgate_sim::{Engine, Time};
 use luxgate_toolkit::io::console;
 
 use super::light::{LightArgs, Scene};
@@ -12,6 +13,8 @@ use luxgate_toolkit::io::serve::VirtualPort;
 
 /// No more than the bridge queues, so the terminal's buffer is the flow control that a UART lacks.
 const BURST_BYTES: usize = 256;
+/// Enough for the jit to have begun skipping.
+const WARM_UP_CYCLES: u64 = 1_000_000;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -30,6 +33,10 @@ pub fn run<B: Wired>(kit: Kit<B>, own: &Args, args: &Serving) -> Result<()> {
     source.inspect(|source| console::complain("note", &format!("the light is {source}")));
     let mut noted = None;
     args.save(|| plot::picture(&vec![0; pixels], map.as_ref()))?;
+    if args.engine == Engine::Jit {
+        // The jit compiles as it goes, for which a client with a time-out of 0.1 s cannot wait.
+        kit.run_for(Time::period_of(kit.config.clock_hz.into()) * WARM_UP_CYCLES)?;
+    }
     let (mut port, mut burst) = (VirtualPort::create(&args.port)?, [0; BURST_BYTES]);
     args.announce()?;
     loop {
