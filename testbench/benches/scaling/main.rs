@@ -2,7 +2,7 @@
 //! the speed against tuned Verilator.
 //!
 //! Arguments such as `cores:100` choose the circuits. Each runs in a process of its own, so that the peak
-//! of memory is its own.
+//! of memory is its own. Verilator takes about ten minutes to compile the largest.
 
 mod circuits;
 
@@ -15,8 +15,8 @@ use luxgate_sim::{Bench, Setup, Time};
 use luxgate_toolkit::Result;
 use rand::Rng;
 
-const CIRCUITS: [&str; 9] =
-    ["fir", "sdram", "lanes:10", "lanes:100", "lanes:1000", "cores:3", "cores:10", "cores:100", "cores:1000"];
+const CIRCUITS: [&str; 8] =
+    ["fir", "sdram", "lanes:10", "lanes:100", "cores:3", "cores:10", "cores:100", "cores:1000"];
 const PERIOD: Time = Time::ns(10);
 /// The inputs change, and the outputs go into the checksum, once in so many cycles.
 const INTERVAL: u64 = 211;

@@ -204,8 +204,8 @@ fn a_second_master_shares_the_bus(setup: &Setup) -> Result {
 
 fn a_start_waits_for_a_free_bus(setup: &Setup) -> Result {
     let mut rig = quick_rig(setup)?;
-    // The other master starts before the ID arrives, or in our bus free time.
-    for (earlier, lead_ns) in (0..).zip((0..2400).step_by(150)) {
+    // The other master starts before the ID arrives, or in our bus free time. Later, the two would contend.
+    for (earlier, lead_ns) in (0..).zip((0..2000).step_by(150)) {
         let rival = Rival::starting_at(rig.bench.now() + Time::ns(lead_ns), 50e3, &[0xFE, 0xFF, 0x0F]);
         rig.bar().add(rival);
         let pattern = run_update(&mut rig)?;

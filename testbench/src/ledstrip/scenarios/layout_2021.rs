@@ -1,19 +1,30 @@
 //! The later layout. Its indices are written out here, as the original's manual has them.
 
+use std::collections::BTreeSet;
+
 use luxgate_hdl::ledstrip::{Config, Layout};
 use luxgate_parts::evr;
+use luxgate_parts::i2c::{Clamp, Line};
 use luxgate_parts::tcsr::Request;
 use luxgate_sim::{Setup, Time};
 use luxgate_toolkit::{Result, scenarios};
 use rand::Rng;
 use rand::seq::SliceRandom;
 
-use super::{assert_next_update_is_right, quick, rig_with};
+use super::{assert_next_update_is_right, quick, rig_with, run_update};
 use crate::ledstrip::rig::LedStripRig;
 
 scenarios! {
     lockstep: [each_register_has_its_later_index],
-    jit: [ids_are_counted_and_checked_for_sequence, an_id_with_a_missing_or_repeated_byte_is_discarded, the_watchdog_counts_silences, the_watchdogs_time_is_exact, one_wrong_bit_breaks_the_sequence, no_event_is_lost_between_the_clocks],
+    jit: [
+        each_fault_counter_has_its_later_index,
+        ids_are_counted_and_checked_for_sequence,
+        an_id_with_a_missing_or_repeated_byte_is_discarded,
+        the_watchdog_counts_silences,
+        the_watchdogs_time_is_exact,
+        one_wrong_bit_breaks_the_sequence,
+        no_event_is_lost_between_the_clocks,
+    ],
 }
 
 fn rig(setup: &Setup, change: impl FnOnce(&mut Config)) -> Result<LedStripRig> {
@@ -31,7 +42,8 @@ fn counts(rig: &mut LedStripRig) -> Result<Vec<u32>> {
 fn each_register_has_its_later_index(setup: &Setup) -> Result {
     let mut rig = rig(setup, |config| config.version = 0xABC_DEF1)?;
     rig.let_cross()?;
-    for index in (0..16).filter(|&index| index != 1) {
+    // The marker mask comes first, so that a write which strays into it shows.
+    for index in [2, 0].into_iter().chain(3..16) {
         rig.access(Request::write(index, 0x1234_5600 + u32::from(index)))?;
     }
     let read = (0..16).map(|index| rig.access(Request::read(index))).collect::<Result<Vec<_>>>()?;
@@ -40,6 +52,28 @@ fn each_register_has_its_later_index(setup: &Setup) -> Result {
         read,
         [0xABCD_EF10, 0x8A04_FF80, 0x1234_5602, 0, 0, 0, 0, 0, 0, 0, status, 0, 0, status, status, status]
     );
+    Ok(())
+}
+
+fn each_fault_counter_has_its_later_index(setup: &Setup) -> Result {
+    let after_faults = |layout, indices: [u8; 5]| -> Result<Vec<u32>> {
+        let config = quick(|config| config.layout = layout);
+        let mut rig = rig_with(&config, &setup.clone().without_late_synchronizers())?;
+        rig.bar().add(Clamp::new(Line::Sda, Time::us(5)).after_falls(5));
+        rig.bar().chips[1].faults.absent = true;
+        (0..9).try_for_each(|id| rig.send(id))?;
+        rig.finish_updates()?;
+        rig.bar().add(Clamp::new(Line::Sda, Time::NEVER));
+        (0..2).try_for_each(|_| run_update(&mut rig).map(drop))?;
+        indices.into_iter().map(|index| rig.access(Request::read(index))).collect()
+    };
+    let counts = after_faults(Layout::Of2020, [2, 3, 4, 6, 7])?;
+    assert_eq!(
+        BTreeSet::from_iter(counts.iter().filter(|&&count| count > 0)).len(),
+        5,
+        "{counts:?} are not all different"
+    );
+    assert_eq!(after_faults(Layout::Of2021, [3, 4, 5, 11, 12])?, counts);
     Ok(())
 }
 
