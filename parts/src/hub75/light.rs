@@ -56,22 +56,28 @@ impl Light {
     fn settle(&mut self, address: usize) {
         let (columns, duration) = &mut self.pending[address];
         let duration = std::mem::take(duration);
-        for (column, &lines) in
-            columns.iter().enumerate().filter(|&(_, &lines)| lines != 0 && duration > Time::ZERO)
-        {
-            let mut shine = |rows_late: usize, column: usize| {
-                for line in (0..6).filter(|line| lines >> line & 1 == 1) {
-                    let row = line / 3 * self.addresses + (address + rows_late) % self.addresses;
-                    self.leds[row * self.columns + column][line % 3] += duration;
-                }
-            };
-            match self.columns - column {
-                _ if !self.defective => shine(0, column),
-                1 => {}
-                2 => [(1, column + 1), (2, 0)].into_iter().for_each(|(late, column)| shine(late, column)),
-                _ => shine(1, column + 1),
-            }
+        if duration == Time::ZERO {
+            return;
         }
+        // A table, since a branch on a picture's bits is predicted badly.
+        let gains: [[Time; 3]; 8] =
+            std::array::from_fn(|lines| [0, 1, 2].map(|colour| duration * (lines as u64 >> colour & 1)));
+        let mut shine = |rows_late: usize, first: usize, columns: &[u8]| {
+            for half in 0..2 {
+                let row = half * self.addresses + (address + rows_late) % self.addresses;
+                for (led, lines) in self.leds[row * self.columns + first..].iter_mut().zip(columns) {
+                    let gain = gains[usize::from(lines >> (3 * half) & 7)];
+                    led.iter_mut().zip(gain).for_each(|(total, gain)| *total += gain);
+                }
+            }
+        };
+        if !self.defective {
+            return shine(0, 0, columns);
+        }
+        // The last column is lost, and the one before it also shows at the start of the next row.
+        let kept = &columns[..columns.len().min(self.columns - 1)];
+        shine(1, 1, kept);
+        shine(2, 0, kept.get(self.columns.saturating_sub(2)..).unwrap_or_default());
     }
 
     /// The numbers of columns and of rows.

@@ -275,15 +275,8 @@ impl Panel {
             _ => {}
         }
         self.latched.clone_from(&self.shift);
-        let line = |line: usize| {
-            self.latched
-                .iter()
-                .take(64)
-                .rev()
-                .fold(0, |bits, column| bits << 1 | u64::from(column >> line & 1))
-        };
         let address = self.row_drivers.selected(row_pins).trailing_zeros() as u8 % 64;
-        let row = Row { time: now, address, lines: std::array::from_fn(line), lit: Time::ZERO };
+        let row = Row { time: now, address, lines: lines_of(&self.latched), lit: Time::ZERO };
         if self.rows.len() == MAX_ROWS {
             self.rows.pop_front();
         }
@@ -311,6 +304,20 @@ impl Panel {
             None => first,
         };
     }
+}
+
+/// The first 64 columns as one word for each data line.
+fn lines_of(columns: &[u8]) -> [u64; 6] {
+    let mut lines = [0; 6];
+    for (index, chunk) in columns.chunks(8).take(8).enumerate() {
+        let eight = chunk.iter().rev().fold(0, |bytes, &column| bytes << 8 | u64::from(column));
+        for (line, word) in lines.iter_mut().enumerate() {
+            // The product gathers the lowest bit of each byte in its top byte.
+            *word |= (eight >> line & 0x0101_0101_0101_0101).wrapping_mul(0x0102_0408_1020_4080) >> 56
+                << (8 * index);
+        }
+    }
+    lines
 }
 
 /// The circuit's outputs that a [`Panel`] is wired to.

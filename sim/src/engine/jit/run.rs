@@ -71,20 +71,23 @@ impl Jit {
         Ok(false)
     }
 
-    /// The commonest run, made short since a test may ask for one every other cycle: plain cycles on the
-    /// rising edge of a single clock. `None` if this run is any other.
+    /// The commonest run, made short since a model may ask for one in every cycle: one call for the rising
+    /// edges of a single clock. `None` if that is not enough, and the scheduler must do the rest.
     #[inline]
     pub(super) fn run_one_clock(&mut self, world: &mut World, until: u64) -> Option<bool> {
         let [clock] = &mut world.clocks[..] else { return None };
-        let is_plain = self.derived.is_none() && self.skip_from.is_some_and(|time| until < time);
-        let step = self.steps.compiled_plain(self.schedule.only_rising(clock.pin).filter(|_| is_plain)?)?;
-        let mut changed = false;
-        if clock.next[1] <= until {
-            let result = step.call(&mut self.state, &mut world.pins, clock.next[1], clock.period, until);
+        let due = self.schedule.only_rising(clock.pin).filter(|_| self.derived.is_none())?;
+        let (time, period, mut changed) = (clock.next[1], clock.period, false);
+        if time <= until {
+            let result = self.run_burst(&Burst { time, period, last: until, due }, &mut world.pins)?;
             let reached = result & !CHANGED;
-            clock.next[1] = reached + clock.period;
+            clock.next[1] = reached + period;
             changed = result != reached;
-            world.now = if changed { reached } else { until };
+            if changed {
+                world.now = reached;
+            } else if clock.next[1] <= until {
+                return None;
+            }
         }
         world.pins[clock.pin] = clock.catch_up(world.now);
         Some(changed)

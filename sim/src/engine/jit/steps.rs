@@ -96,10 +96,13 @@ impl Steps {
     /// The function that skips what it can of them.
     #[inline]
     pub fn leaping(&mut self, due: u64) -> Result<Option<Function>, Fault> {
-        match self.variants[0].leaping.iter().find(|(edges, _)| *edges == due) {
-            Some(&(_, function)) => Ok(function),
-            None => self.compile_leaping(due),
-        }
+        self.compiled_leaping(due).map_or_else(|| self.compile_leaping(due), Ok)
+    }
+
+    /// The same, if that has been asked before.
+    #[inline]
+    pub fn compiled_leaping(&self, due: u64) -> Option<Option<Function>> {
+        self.variants[0].leaping.iter().find(|(edges, _)| *edges == due).map(|&(_, function)| function)
     }
 
     fn edges_in(&self, due: u64) -> Vec<Edge> {

@@ -1,10 +1,13 @@
 //! Decides when skipping is tried, and lets all clock domains jump together.
 
-use super::{DISTURBED, FUEL, REST_CYCLES, SAMPLE_CYCLES, STEADY_CYCLES, STEPS, TRIAL_FUEL, WARM_UP_CYCLES};
-use crate::engine::Fault;
+use super::{
+    BRIEF_CYCLES, DISTURBED, FUEL, REST_CYCLES, SAMPLE_CYCLES, STEADY_CYCLES, STEPS, TRIAL_FUEL,
+    WARM_UP_CYCLES,
+};
 use crate::engine::jit::Jit;
 use crate::engine::jit::code::CHANGED;
 use crate::engine::jit::schedule::Burst;
+use crate::engine::{Clock, Fault};
 use crate::setup::Skipping;
 
 impl Jit {
@@ -68,14 +71,43 @@ impl Jit {
                 leap[FUEL] = leap[FUEL].wrapping_add(2 * edges.min(REST_CYCLES));
             });
         }
-        self.skipped_any |= leap[FUEL] as i64 > TRIAL_FUEL as i64;
-        if leap[FUEL] as i64 <= 0 {
-            leap[FUEL] = TRIAL_FUEL;
+        self.rest_if_spent(reached, burst.period);
+        Ok(result)
+    }
+
+    /// Runs the start of a burst of the only clock, with code that is already compiled, if there is any.
+    #[inline]
+    pub(in crate::engine::jit) fn run_burst(&mut self, burst: &Burst, pins: &mut [u64]) -> Option<u64> {
+        let (&Burst { time, period, last, due }, skip_from) = (burst, self.skip_from?);
+        let brief = period.saturating_mul(BRIEF_CYCLES);
+        let result = if last - time < brief && self.skipping != Skipping::Always {
+            self.steps.compiled_plain(due)?.call(&mut self.state, pins, time, period, last)
+        } else if time < skip_from {
+            self.steps.compiled_plain(due)?.call(&mut self.state, pins, time, period, last.min(skip_from))
+        } else if self.survey.is_none() && period != Clock::ONE_EDGE_PERIOD {
+            let result = self.steps.compiled_leaping(due)??.call(&mut self.state, pins, time, period, last);
+            self.rest_if_spent(result & !CHANGED, period);
+            result
+        } else {
+            return None;
+        };
+        // A pin that changes at once will most likely do so again.
+        if result == time | CHANGED && self.survey.is_none() && self.skipping != Skipping::Always {
+            self.skip_from = self.skip_from.max(Some(time.saturating_add(brief)));
+        }
+        Some(result)
+    }
+
+    #[inline]
+    fn rest_if_spent(&mut self, now: u64, period: u64) {
+        let fuel = &mut self.state[self.steps.layout.leap + FUEL];
+        self.skipped_any |= *fuel as i64 > TRIAL_FUEL as i64;
+        if *fuel as i64 <= 0 {
+            *fuel = TRIAL_FUEL;
             if self.skipping != Skipping::Always {
                 self.schedule.note_steady(0, 0, true);
-                self.skip_from = Some(reached.saturating_add(burst.period.saturating_mul(REST_CYCLES)));
+                self.skip_from = Some(now.saturating_add(period.saturating_mul(REST_CYCLES)));
             }
         }
-        Ok(result)
     }
 }

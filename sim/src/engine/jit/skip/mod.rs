@@ -63,6 +63,8 @@ const DISTURBED: usize = 2;
 /// Each register's step follows.
 pub(super) const STEPS: usize = 3;
 
+/// A run of fewer cycles has too little to skip.
+const BRIEF_CYCLES: u64 = 3;
 const CYCLE_COST: i64 = 1;
 const SCOUT_COST: i64 = 6;
 /// Bounds what a busy spell can waste of what an idle one has saved.
