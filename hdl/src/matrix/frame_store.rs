@@ -1,7 +1,7 @@
 use luxgate_netlist::prelude::*;
 
 use super::{Config, Curve};
-use crate::common::{Register, with_defaults};
+use crate::common::{Optional, Register, with_defaults};
 
 /// A bank has so many address bits, with which each colour fills one block RAM of a GW5A.
 const BANK_BITS: usize = 11;
@@ -22,11 +22,12 @@ pub(super) struct FrameStore {
     pub lines: Signal<Out, Bits<3>>,
     banks: Vec<RAM<Bits<24>, BANK_BITS>>,
     curves: [ROM<Bits<11>, 8>; 3],
-    read_bank: Register<Bits<6>>,
+    read_bank: Optional<Register<Bits<6>>>,
     read_pixel: Register<Bits<24>>,
     plane_bits: Register<Bits<3>>,
     /// The colour of each line.
     _colours: [usize; 3],
+    _has_several_banks: bool,
 }
 
 /// The light for a pixel's value, in steps of the lowest plane.
@@ -42,11 +43,13 @@ fn light(config: &Config, value: u64) -> u64 {
 
 impl FrameStore {
     pub fn new(config: &Config) -> Self {
-        let words = 4 * config.columns() * config.addresses();
+        let banks = (4 * config.columns() * config.addresses()).div_ceil(1 << BANK_BITS);
         let curve = || ROM::new((0..256).map(|value| (value.into(), light(config, value).into())).collect());
         with_defaults! {
-            [clock, write_address, pixel, write, read_address, plane, lines, read_bank, read_pixel, plane_bits],
-            banks: (0..words.div_ceil(1 << BANK_BITS)).map(|_| RAM::default()).collect(),
+            [clock, write_address, pixel, write, read_address, plane, lines, read_pixel, plane_bits],
+            read_bank: Optional::new(banks > 1, Register::default()),
+            _has_several_banks: banks > 1,
+            banks: (0..banks).map(|_| RAM::default()).collect(),
             curves: std::array::from_fn(|_| curve()),
             _colours: config.channel_order.colours(),
         }
@@ -56,8 +59,13 @@ impl FrameStore {
 impl Logic for FrameStore {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, read_bank, read_pixel, plane_bits);
-        self.read_bank.d.next = self.read_address.val().get_bits::<6>(BANK_BITS);
+        dff_setup!(self, clock, read_pixel, plane_bits);
+        let mut read_bank = bits::<6>(0);
+        if self._has_several_banks {
+            dff_setup!(self, clock, read_bank);
+            self.read_bank.d.next = self.read_address.val().get_bits::<6>(BANK_BITS);
+            read_bank = self.read_bank.q.val();
+        }
         for (number, bank) in self.banks.iter_mut().enumerate() {
             bank.write_clock.next = self.clock.val();
             bank.write_address.next = self.write_address.val().get_bits::<BANK_BITS>(0);
@@ -66,7 +74,7 @@ impl Logic for FrameStore {
                 self.write.val() && self.write_address.val().get_bits::<6>(BANK_BITS) == number as u64;
             bank.read_clock.next = self.clock.val();
             bank.read_address.next = self.read_address.val().get_bits::<BANK_BITS>(0);
-            if number == 0 || self.read_bank.q.val() == number as u64 {
+            if number == 0 || read_bank == number as u64 {
                 self.read_pixel.d.next = bank.read_data.val();
             }
         }
