@@ -307,7 +307,7 @@ fn long_on_boards_the_spectrometer_builds_for_both_sensors_and_links() {
 
 #[test]
 #[ignore = "needs Yosys, nextpnr and Apicula"]
-fn the_spectrometers_halves_build() {
+fn long_on_boards_the_spectrometers_halves_build() {
     bitstream("spectrometer-sensor");
     bitstream("spectrometer-bridge --set ready=wire");
 }

@@ -11,9 +11,9 @@ fn pages() -> Vec<(PathBuf, String)> {
     paths.map(|path| (path.clone(), std::fs::read_to_string(path).unwrap())).collect()
 }
 
-/// Where a crate from `luxgate new` is built, so that its dependencies are compiled only once.
-pub fn own_target() -> PathBuf {
-    Path::new(env!("CARGO_TARGET_TMPDIR")).join("own-crate")
+/// A crate from `luxgate new` is built beside the workspace, which has compiled most of its dependencies.
+pub fn own_target() -> &'static Path {
+    Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap()
 }
 
 fn is_blessing() -> bool {

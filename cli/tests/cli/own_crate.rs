@@ -33,6 +33,13 @@ impl Logic for Echo {
 #[ignore = "needs the outside tools"]
 fn the_tutorial_leads_to_a_bitstream_and_every_command_works_there() {
     let folder = Folder::new();
+    // Optimising these again would take longer than all the rest.
+    let crates = ["bsp", "hdl", "parts", "toolkit", "waves"];
+    std::fs::create_dir(folder.path(".cargo")).unwrap();
+    folder.write(
+        ".cargo/config.toml",
+        crates.map(|name| format!("profile.dev.package.luxgate-{name}.opt-level = 0\n")).concat(),
+    );
     run_page(&folder, &std::fs::read_to_string(repository("docs/testing.md")).unwrap());
     let program = own_target().join("debug/blinky");
     let blinky = |arguments: &str| folder.tool(program.to_str().unwrap(), arguments);

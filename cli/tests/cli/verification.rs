@@ -80,21 +80,28 @@ fn shards_share_out_the_draw_and_survivors_are_named() {
     assert!(survivors.iter().all(|mutant| mutant["circuit"].is_string() && mutant["changed"].is_string()));
 }
 
+/// `bench` itself fails if two checksums differ.
+fn assert_measured_on_all_engines(arguments: &str, designs: &[String]) {
+    let figures = Folder::new().json(arguments);
+    let figures = figures.as_array().unwrap();
+    assert_eq!(Vec::from_iter(figures.iter().map(|design| design["design"].as_str().unwrap())), designs);
+    for engine in ["jit", "verilator", "verilator_tuned", "rust-hdl", "rust-hdl-simulation"] {
+        assert!(figures.iter().all(|design| design["cycles_per_second"][engine].is_f64()), "{engine}");
+    }
+}
+
 #[test]
 #[ignore = "needs Verilator"]
-fn every_workload_has_one_checksum_on_all_engines() {
-    let folder = Folder::new();
-    let figures = folder.json("bench");
-    assert_eq!(
-        Vec::from_iter(figures.as_array().unwrap().iter().map(|design| design["design"].as_str().unwrap())),
-        folder.designs()
-    );
-    for engine in ["jit", "verilator", "rust-hdl", "rust-hdl-simulation"] {
-        assert!(
-            figures.as_array().unwrap().iter().all(|design| design["cycles_per_second"][engine].is_f64()),
-            "{engine}"
-        );
+fn workloads_with_one_clock_and_with_two_have_one_checksum_on_all_engines() {
+    for design in ["ring", "ledstrip"] {
+        assert_measured_on_all_engines(&format!("bench {design}"), &[design.into()]);
     }
+}
+
+#[test]
+#[ignore = "needs Verilator, and is slow"]
+fn long_on_verilog_every_workload_has_one_checksum_on_all_engines() {
+    assert_measured_on_all_engines("bench", &Folder::new().designs());
 }
 
 #[test]
