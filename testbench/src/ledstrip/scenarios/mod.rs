@@ -2,6 +2,7 @@
 
 mod faults;
 mod ids;
+mod latency;
 mod layout_2021;
 mod registers;
 mod standalone;
@@ -21,6 +22,7 @@ pub fn all() -> Vec<Scenario> {
         registers::SCENARIOS,
         ids::SCENARIOS,
         timing::SCENARIOS,
+        latency::SCENARIOS,
         standalone::SCENARIOS,
         layout_2021::SCENARIOS,
         faults::SCENARIOS,

@@ -175,14 +175,17 @@ fn it_stays_lit_for_the_whole_refreshes_that_begin_in_time(setup: &Setup) -> Res
 }
 
 fn the_set_up_comes_again_each_second(setup: &Setup) -> Result {
-    let (mut rig, look) =
-        shows_a_random_picture(setup, &format!("{SMALL} panel=fm6126a clock_hz=8000001 bits=1"))?;
-    rig.wall().chains[0].interrupt_power();
-    // The second counts from the end of the first set-up, and the refresh that is under way is finished.
-    rig.bench.run_for(Time::ms(1000) - rig.bench.now())?;
-    assert_eq!(rig.wall().chains[0].registers(), [None; 3]);
-    rig.bench.run_for(look.refresh * 3)?;
-    assert_eq!(rig.look(1)?.light, look.light);
+    // The last plane's light is shorter than a row takes to shift, and then far longer.
+    for planes in ["bits=1", "lsb_ns=3000"] {
+        let (mut rig, look) =
+            shows_a_random_picture(setup, &format!("{SMALL} panel=fm6126a clock_hz=8000001 {planes}"))?;
+        rig.wall().chains[0].interrupt_power();
+        // The second counts from the end of the first set-up, and the refresh that is under way is finished.
+        rig.bench.run_for(Time::ms(1000) - rig.bench.now())?;
+        assert_eq!(rig.wall().chains[0].registers(), [None; 3]);
+        rig.bench.run_for(look.refresh * 3)?;
+        assert_eq!(rig.look(1)?.light, look.light);
+    }
     Ok(())
 }
 
