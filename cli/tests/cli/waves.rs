@@ -214,3 +214,13 @@ fn one_run_is_the_same_as_ghw_and_as_vcd() {
     assert_eq!(folder.json("waves diff g.ghw g.vcd")["compared"], 2);
     assert_eq!(folder.run("waves value g.ghw n b --at 1ns"), "g.n  0xfffffffd (-3)\ng.b  false\n");
 }
+
+#[test]
+fn a_late_and_short_window_is_drawn_from_its_start_and_its_gaps_are_named() {
+    let folder = Folder::new();
+    for (window, has_gaps) in [("--to 1.5ms", true), ("", false)] {
+        folder.run(&format!("sim display --vcd run.vcd --from 1.25ms {window}"));
+        assert_eq!(folder.json("waves show run.vcd latch --to 1.3ms")["from_seconds"], 1.25e-3);
+        assert_eq!(folder.run("waves decode hub75 run.vcd").contains("may have gaps"), has_gaps);
+    }
+}

@@ -33,7 +33,9 @@ pub fn run(Args { selection, window, svg, width, radix }: &Args) -> Result<()> {
     files::refuse_other_format(svg.as_deref(), "svg")?;
     let ((mut from, mut to), (signals, mut cursor)) = (window.bounds()?, selection.open()?);
     if window.from.is_none() {
-        from = cursor.peek()?.unwrap_or_default().min(Moment(0));
+        cursor.peek()?;
+        let (start, _) = cursor.span();
+        from = if start < to { start } else { start.min(Moment(0)) };
     }
     if window.to.is_none() {
         // The columns depend on the end, which only a pass through the whole file can find.

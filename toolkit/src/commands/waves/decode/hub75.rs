@@ -1,4 +1,4 @@
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
@@ -212,10 +212,16 @@ pub fn run(args: &Args) -> Result<()> {
     };
     let frame = preview::as_json(&mut panel.light);
     let json = json!({ "width": picture.width(), "height": picture.height(), "frame": frame, "refresh_hz": scan.map(|scan| scan.refreshes_per_second), "duty": scan.map(|scan| scan.duty), "dark_because": why_dark });
-    let notes = vec![format!(
+    let mut notes = vec![format!(
         "the panel is taken to have {} columns and {} addresses",
         variant.columns, variant.addresses
     )];
+    let seen = BTreeSet::from_iter(rows.iter().map(|row| row.address)).len();
+    if (1..usize::from(variant.addresses)).contains(&seen) {
+        notes.push(format!(
+            "only {seen} of them have a whole row in the capture, so the picture may have gaps"
+        ));
+    }
     let nothing = rows.is_empty().then_some("whole row");
     args.capture
         .report(&panel.rules, Decoded { text: text(), json, items: Vec::new(), notes, advice: None, nothing })
