@@ -228,6 +228,30 @@ fn a_difference_names_the_block_the_line_the_inputs_and_both_values() {
     }
 }
 
+/// It changes a constant under a signal's condition, behind the compiler's back.
+#[derive(LogicBlock, Default)]
+struct HidesState {
+    input: Signal<In, Bit>,
+    output: Signal<Out, Bit>,
+}
+
+impl Logic for HidesState {
+    #[luxgate_netlist::hdl_gen]
+    fn update(&mut self) {
+        let seen = std::cell::Cell::new(false);
+        if self.input.val() {
+            seen.set(true);
+        }
+        self.output.next = seen.get();
+    }
+}
+
+#[test]
+fn a_constant_that_is_none_is_found_at_export() {
+    let message = export(HidesState::default, "hides_state").unwrap_err().to_string();
+    assert!(message.contains("`output` is 0 in the Rust but 1 in the netlist"), "{message}");
+}
+
 #[test]
 fn rust_hdls_port_names_can_be_kept() -> Result<(), Error> {
     let names = |style| export_with(|| SPISlave::<8>::new(SPI), "spi", style);

@@ -82,11 +82,12 @@ impl Leds {
         let gap = if TAU * inner * radius / count >= 8.0 { 0.12 } else { 0.0 };
         RgbImage::from_fn(side, side, |x, y| {
             let [x, y] = [x, y].map(|at| (f64::from(at) + 0.5) / radius - 1.0);
-            let position = (x.atan2(-y) / TAU * count + 0.5).rem_euclid(count);
-            if !(inner..=outer).contains(&x.hypot(y)) || !(gap..=1.0 - gap).contains(&position.fract()) {
+            if !(inner * inner..=outer * outer).contains(&(x * x + y * y)) {
                 return Rgb([0; 3]);
             }
-            self.colour(position as usize % self.count())
+            let position = (x.atan2(-y) / TAU * count + 0.5).rem_euclid(count);
+            let is_led = (gap..=1.0 - gap).contains(&position.fract());
+            if is_led { self.colour(position as usize % self.count()) } else { Rgb([0; 3]) }
         })
     }
 }
