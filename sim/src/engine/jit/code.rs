@@ -14,10 +14,6 @@ use super::skip;
 /// Set in a step function's result if a watched word changed.
 pub(super) const CHANGED: u64 = 1 << 63;
 
-/// The gap after each memory. Without it, equal addresses of equal memories would crowd each other out of
-/// the processor's cache.
-const CACHE_LINE_WORDS: usize = 8;
-
 /// Where things lie in the state, in words. The registers come first.
 pub(super) struct Layout {
     pub memories: Vec<usize>,
@@ -35,7 +31,7 @@ impl Layout {
         let (mut log, mut memories) = (flat.registers.len(), Vec::new());
         for memory in &flat.memories[..arrays.first().map_or(flat.memories.len(), |array| array.memory)] {
             memories.push(log);
-            log += memory.depth + CACHE_LINE_WORDS;
+            log += memory.depth;
         }
         memories.extend(arrays.iter().map(|array| array.first));
         let leap = log + 2 * (flat.registers.len() + flat.memories.len());

@@ -96,6 +96,7 @@ with_sensor! {
         spi_link::miso_is_driven_only_from_a_request_to_its_reply,
         spi_link::miso_is_high_for_10_us_after_the_last_of_several_requests,
         spi_link::a_deselection_drops_a_fragment_and_ends_a_reply,
+        spi_link::a_reply_waits_for_the_end_of_a_request,
         spi_link::twenty_four_bytes_queue_behind_a_command,
     ],
 }
@@ -131,6 +132,7 @@ pub fn of_whole() -> Vec<Scenario> {
         "miso_is_driven_only_from_a_request_to_its_reply",
         "miso_is_high_for_10_us_after_the_last_of_several_requests",
         "a_deselection_drops_a_fragment_and_ends_a_reply",
+        "a_reply_waits_for_the_end_of_a_request",
         "twenty_four_bytes_queue_behind_a_command",
         "a_short_session_is_answered",
         "only_the_sensor_sides_commands_are_relayed",

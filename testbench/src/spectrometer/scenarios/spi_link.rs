@@ -22,7 +22,9 @@ fn fetch<B: Wired>(kit: &mut Kit<B>, count: usize) -> Result<Vec<u8>> {
 pub fn miso_is_driven_only_from_a_request_to_its_reply<B: Wired>(setup: &Setup) -> Result {
     on_links::<B>(setup, Sensor::Lis770i, &LINKS, |kit| {
         let is_by_miso = kit.config.ready == Ready::Miso;
-        assert_eq!(miso_after(kit, Time::ms(1))?, None);
+        for wait in [Time::us(1), Time::ms(1)] {
+            assert_eq!(miso_after(kit, wait)?, None);
+        }
         kit.spi_send(&[0x00])?;
         assert_eq!(miso_after(kit, Time::us(20))?, None);
         // Without light, and with a limit of zero, this search takes one frame.
@@ -67,6 +69,19 @@ pub fn a_deselection_drops_a_fragment_and_ends_a_reply<B: Wired>(setup: &Setup) 
     kit.spi_send(&[0x08, 0x02, 0x01, 0x1F])?;
     assert_eq!([fetch(kit, 1)?, fetch(kit, 1)?], [[0], [1]]);
     assert_eq!(kit.capture()?, [1000; 392]);
+    Ok(())
+}
+
+pub fn a_reply_waits_for_the_end_of_a_request<B: Wired>(setup: &Setup) -> Result {
+    let kit = &mut Kit::<B>::with(&quick(|_| {}), setup)?;
+    talk(kit, &[("0E 01 0007 0188 B554 0CCD 0000", "00 00")])?;
+    kit.spi_send(&[0x0C])?;
+    kit.run_for(Time::us(100))?;
+    // The search ends in the middle of this selection.
+    kit.spi_byte(0x00)?;
+    kit.run_for(Time::ms(20))?;
+    kit.spi_send(&[0x09])?;
+    assert_eq!([fetch(kit, 3)?, fetch(kit, 3)?], [[0, 0, 1], [0, 0, 50]]);
     Ok(())
 }
 
