@@ -27,7 +27,6 @@ pub(super) struct FrameStore {
     plane_bits: Register<Bits<3>>,
     /// The colour of each line.
     _colours: [usize; 3],
-    _has_several_banks: bool,
 }
 
 /// The light for a pixel's value, in steps of the lowest plane.
@@ -48,7 +47,6 @@ impl FrameStore {
         with_defaults! {
             [clock, write_address, pixel, write, read_address, plane, lines, read_pixel, plane_bits],
             read_bank: Optional::new(banks > 1, Register::default()),
-            _has_several_banks: banks > 1,
             banks: (0..banks).map(|_| RAM::default()).collect(),
             curves: std::array::from_fn(|_| curve()),
             _colours: config.channel_order.colours(),
@@ -61,7 +59,7 @@ impl Logic for FrameStore {
     fn update(&mut self) {
         dff_setup!(self, clock, read_pixel, plane_bits);
         let mut read_bank = bits::<6>(0);
-        if self._has_several_banks {
+        if self.banks.len() > 1 {
             dff_setup!(self, clock, read_bank);
             self.read_bank.d.next = self.read_address.val().get_bits::<6>(BANK_BITS);
             read_bank = self.read_bank.q.val();

@@ -42,7 +42,6 @@ pub fn run(Args { selection, window, svg, width, radix }: &Args) -> Result<()> {
         let mut scout = super::open(&selection.file, &selection.signals.patterns)?.cursor(&[])?;
         scout.skip_to(Moment::END)?;
         ensure_reached(&mut scout, "--from", from)?;
-        from = window.from.unwrap_or(scout.span().0);
         to = scout.span().1.max(Moment(from.0 + 1));
     }
     ensure!(to.is_in_range(), "--to {to} is too late to draw");

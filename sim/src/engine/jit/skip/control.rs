@@ -80,10 +80,10 @@ impl Jit {
     pub(in crate::engine::jit) fn run_burst(&mut self, burst: &Burst, pins: &mut [u64]) -> Option<u64> {
         let (&Burst { time, period, last, due }, skip_from) = (burst, self.skip_from?);
         let brief = period.saturating_mul(BRIEF_CYCLES);
-        let result = if last - time < brief && self.skipping != Skipping::Always {
+        let is_brief = last - time < brief && self.skipping != Skipping::Always;
+        let result = if is_brief || time < skip_from {
+            let last = if is_brief { last } else { last.min(skip_from) };
             self.steps.compiled_plain(due)?.call(&mut self.state, pins, time, period, last)
-        } else if time < skip_from {
-            self.steps.compiled_plain(due)?.call(&mut self.state, pins, time, period, last.min(skip_from))
         } else if self.survey.is_none() && period != Clock::ONE_EDGE_PERIOD {
             let result = self.steps.compiled_leaping(due)??.call(&mut self.state, pins, time, period, last);
             self.rest_if_spent(result & !CHANGED, period);
